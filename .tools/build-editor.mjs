@@ -1,0 +1,1 @@
+// Builds each node's editor page, help, translations and icons into dist/.
