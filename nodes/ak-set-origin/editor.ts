@@ -1,0 +1,14 @@
+RED.nodes.registerType('ak-set-origin', {
+  category: 'CubeMars',
+  color: '#6fb1d8',
+  inputs: 1,
+  outputs: 1,
+  defaults: {
+    name: { value: '' },
+    actuator: { value: '', type: 'ak-actuator', required: false },
+    mode: { value: '' },
+  },
+  label(this: { name: string }): string {
+    return this.name || 'ak-set-origin';
+  },
+});

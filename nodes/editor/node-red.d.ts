@@ -1,0 +1,1 @@
+declare const RED: { nodes: { registerType(type: string, definition: object): void } };
