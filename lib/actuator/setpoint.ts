@@ -31,4 +31,18 @@ export interface MitSetpoint extends MitOutput {
 }
 
 /** What a user asked for, in the user's frame. The link turns it into a stream of outputs. */
-export type Setpoint = ServoOutput | MitSetpoint;
+export type Setpoint = ServoOutput | { mode: 'torque'; torque: number } | MitSetpoint;
+
+export interface Gains {
+  kp: number;
+  kd: number;
+}
+
+/** MIT fields that produce no torque. */
+export const NEUTRAL: MitOutput = { mode: 'mit', position: 0, velocity: 0, kp: 0, kd: 0, torque: 0 };
+
+/** The position that a setpoint or an output pulls toward, if it does. */
+export function targetOf(setpoint: Setpoint): number | undefined {
+  if (setpoint.mode === 'mit') return setpoint.kp > 0 ? setpoint.position : undefined;
+  return 'position' in setpoint ? setpoint.position : undefined;
+}
