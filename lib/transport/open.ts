@@ -11,6 +11,9 @@ const load = createRequire(__filename);
 
 const ADAPTER_MODULES: Partial<Record<Adapter, () => Open>> = {
   slcan: () => (load('./slcan') as typeof import('./slcan')).openSlcan,
+  socketcan: () => (load('./socketcan') as typeof import('./socketcan')).openSocketcan,
+  socketcand: () => (load('./socketcand') as typeof import('./socketcand')).openSocketcand,
+  'usb-can-a': () => (load('./usb-can-a') as typeof import('./usb-can-a')).openUsbCanA,
 };
 
 /** Milliseconds of bus time that setpoints may queue. At 1 Mbit/s that about fills a CANable's 28 frame buffer. */

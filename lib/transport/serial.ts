@@ -3,7 +3,7 @@ import { messageOf, type Problem } from '../errors';
 import { Pacer } from './pacer';
 import { openBindingPort, type BindingPort, type UnixPort } from './serial-binding';
 import { directIo, portableIo, type SerialEvents, type SerialIo } from './serial-io';
-import { STALL_TIMEOUT, within } from './timeouts';
+import { CLOSE_TIMEOUT, STALL_TIMEOUT, within } from './timeouts';
 import type { ByteListener, BytePort } from './transport';
 
 export interface SerialOptions {
@@ -19,8 +19,6 @@ export interface SerialOptions {
 const WINDOW = 5;
 const BITS_PER_BYTE = 10;
 const MAX_URGENT_BYTES = 4096;
-/** Milliseconds for each step of closing. */
-const CLOSE_TIMEOUT = 300;
 const NOTHING: Uint8Array = new Uint8Array(0);
 
 /** Opens a serial port, 8N1 with no flow control, or rejects with a `PortError`. */

@@ -16,6 +16,8 @@ export interface CanSettings {
   baudRate?: number;
   /** Milliseconds to wait after opening a serial adapter, for boards that reset when opened. */
   settleDelay?: number;
+  /** True when every drive on the bus uses 11-bit ids, as MIT firmware does. A USB-CAN-A is told which kind to expect. */
+  standardFrames?: boolean;
 }
 
 export interface PortListener {
