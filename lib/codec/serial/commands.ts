@@ -1,4 +1,4 @@
-import { AkError } from '../../errors';
+import { inRange, nearest } from '../fields';
 import { encodeSerialFrame, type Generation, viewOf } from './framing';
 import { SERIAL_IDS } from './ids';
 
@@ -27,11 +27,11 @@ const INT32_MAX = 0x7fffffff;
 const MAX_DEGREES = 36000;
 const STREAM_POSITION = 4;
 
-/** The whole frame for a command. A value that does not fit its field is refused, never wrapped. */
+/** The whole frame for a command. A value that does not fit its field is a RangeError: it never wraps. */
 export function encodeSerialCommand(generation: Generation, command: SerialCommand): Uint8Array {
   const id = SERIAL_IDS[generation][command.type];
   if (id === undefined) {
-    throw new AkError('AK_UNSUPPORTED', `A ${generation.toUpperCase()} drive has no serial command "${command.type}".`);
+    throw new RangeError(`A ${generation.toUpperCase()} drive has no serial command "${command.type}"`);
   }
   const data = dataOf(command);
   const payload = new Uint8Array(1 + data.length);
@@ -59,16 +59,16 @@ function dataOf(command: SerialCommand): Uint8Array {
     case 'brake':
     case 'handbrake':
     case 'measure-encoder':
-      return words(scaled('current in A', command.current, 1e3));
+      return words(scaled('current', command.current, 1e3));
     case 'speed':
-      return words(scaled('speed in ERPM', command.erpm, 1));
+      return words(scaled('erpm', command.erpm, 1));
     case 'position':
-      return words(scaled('direct position in degrees', command.degrees, 1e6));
+      return words(scaled('degrees', command.degrees, 1e6));
     case 'position-speed':
       return words(
-        scaled('position in degrees', command.degrees, 1e3, MAX_DEGREES),
-        scaled('speed in ERPM', command.erpm, 1),
-        scaled('acceleration in ERPM/s', command.acceleration, 1),
+        scaled('degrees', command.degrees, 1e3, MAX_DEGREES),
+        scaled('erpm', command.erpm, 1),
+        scaled('acceleration', command.acceleration, 1),
       );
     case 'mit':
       return words(
@@ -76,7 +76,7 @@ function dataOf(command: SerialCommand): Uint8Array {
       );
     case 'console':
       if (!/^[ -~]+$/.test(command.text)) {
-        throw new AkError('AK_BAD_INPUT', 'A console command is one line of plain ASCII text.');
+        throw new RangeError('text must be one line of plain ASCII');
       }
       return new TextEncoder().encode(command.text);
     case 'write-motor':
@@ -84,10 +84,10 @@ function dataOf(command: SerialCommand): Uint8Array {
       return command.block;
     case 'measure-flux':
       return words(
-        scaled('current in A', command.current, 1e3),
-        scaled('speed in ERPM', command.minErpm, 1e3),
+        scaled('current', command.current, 1e3),
+        scaled('minErpm', command.minErpm, 1e3),
         scaled('duty', command.duty, 1e3, 1),
-        scaled('resistance in ohms', command.ohms, 1e6),
+        scaled('ohms', command.ohms, 1e6),
       );
     default:
       return new Uint8Array(0);
@@ -95,13 +95,7 @@ function dataOf(command: SerialCommand): Uint8Array {
 }
 
 function scaled(name: string, value: number, scale: number, limit = INT32_MAX / scale): number {
-  if (!Number.isFinite(value)) throw new AkError('AK_BAD_INPUT', `The ${name} must be a number, not ${value}.`);
-  const count = Math.round(value * scale);
-  if (Math.abs(count) > Math.round(limit * scale)) {
-    const shown = Number(value.toPrecision(10));
-    throw new AkError('AK_LIMIT', `The ${name} is ${shown}, and a serial command holds ±${limit} at most.`);
-  }
-  return count;
+  return nearest(inRange(name, value, -limit, limit) * scale);
 }
 
 function words(...counts: number[]): Uint8Array {

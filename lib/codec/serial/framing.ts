@@ -28,7 +28,7 @@ export function crc16(bytes: Uint8Array): number {
 export function encodeSerialFrame(generation: Generation, payload: Uint8Array): Uint8Array {
   const { length } = payload;
   if (length === 0 || length > MAX_SERIAL_PAYLOAD) {
-    throw new RangeError(`A serial payload has 1 to ${MAX_SERIAL_PAYLOAD} bytes, not ${length}.`);
+    throw new RangeError(`A serial payload has 1 to ${MAX_SERIAL_PAYLOAD} bytes, not ${length}`);
   }
   const { short, long, tail } = MARKS[generation];
   const head = length > 255 ? [long, length >> 8, length & 0xff] : [short, length];

@@ -1,0 +1,155 @@
+import type { Clock } from '../clock';
+import type { Generation, SerialCommand } from '../codec/serial';
+import { AkError } from '../errors';
+import type { ServiceProgress, ServiceRequest } from './actions';
+import { Dialogue, type DriveLine } from './dialogue';
+import { awaitDrive } from './identity';
+import type { Hazard, Job } from './job';
+import { type ImportedExtras, runTask } from './procedures';
+
+/** The connection, as the service sees it. */
+export interface ServiceHost {
+  readonly line: DriveLine;
+  /** Which framing to try first. */
+  generation(): Generation;
+  /** Why no drive answers. */
+  silence(): string;
+  /** Shuts control out, or throws if the actuator is in use. Returns a function that lets it back in. */
+  exclude(action: string): () => void;
+}
+
+const IDENTIFY_TIMEOUT = 2000;
+/** A few reads sent together take turns. Nothing waits for long, so nothing moves long after it was asked to. */
+const MAX_WAITING = 8;
+const LONGEST_WAIT = 2000;
+/** Flash wears out after some 10,000 writes, which a flow in a loop would reach in an hour. */
+const FLASH_BURST = 5;
+const FLASH_INTERVAL = 30_000;
+
+interface Run {
+  request: ServiceRequest;
+  controller: AbortController;
+  readmit?: () => void;
+}
+
+/** Runs one service action at a time on a drive, under the rules of confirmation, exclusion and flash wear. */
+export class DriveService {
+  /** The first is running, and the others wait for it. */
+  private readonly runs: Run[] = [];
+  private turn: Promise<unknown> = Promise.resolve();
+  private halt: { generation: Generation; commands: readonly SerialCommand[]; owner: Run } | undefined;
+  private flashFreeAt = -Infinity;
+  private readonly imported: ImportedExtras = {};
+
+  constructor(
+    private readonly host: ServiceHost,
+    private readonly clock: Clock,
+  ) {}
+
+  get busy(): boolean {
+    return this.runs.length > 0;
+  }
+
+  async run(request: ServiceRequest, progress: (progress: ServiceProgress) => void): Promise<unknown> {
+    if (this.runs.length > MAX_WAITING) throw this.busyError();
+    const run: Run = { request, controller: new AbortController() };
+    const { signal } = run.controller;
+    const previous = this.turn;
+    this.runs.push(run);
+
+    const result = (async () => {
+      const cancel = this.clock.at(this.clock.now() + LONGEST_WAIT, () => run.controller.abort(this.busyError()));
+      try {
+        await Promise.race([previous, new Promise((resolve) => signal.addEventListener('abort', resolve))]);
+        cancel();
+        signal.throwIfAborted();
+        return await this.perform(run, progress);
+      } finally {
+        this.runs.splice(this.runs.indexOf(run), 1);
+        run.readmit?.();
+      }
+    })();
+    this.turn = result.then(
+      () => previous,
+      () => previous,
+    );
+    return result;
+  }
+
+  /** Ends, as far as the drive allows, whatever may move the motor or write flash. Reads go on. */
+  stop(reason: AkError): void {
+    this.end(reason, ({ request, readmit }) => request.confirmed || readmit !== undefined);
+  }
+
+  /** Ends everything. */
+  abort(reason: AkError): void {
+    this.end(reason, () => true);
+  }
+
+  private end(reason: AkError, affected: (run: Run) => boolean): void {
+    for (const run of this.runs.filter(affected)) run.controller.abort(reason);
+    const owner = this.halt?.owner;
+    if (owner && (affected(owner) || !this.runs.includes(owner))) this.sendHalt();
+  }
+
+  /** A halt that the port did not take is kept for the next stop. */
+  private sendHalt(): void {
+    const { halt } = this;
+    if (halt?.commands.every((command) => this.host.line.send(halt.generation, command, true))) this.halt = undefined;
+  }
+
+  private async perform(run: Run, progress: Job['progress']): Promise<unknown> {
+    const drive = new Dialogue(this.host.line, this.clock, run.controller.signal);
+    drive.generation = this.host.generation();
+    // What an id means depends on the program that is running, so every action asks afresh.
+    const identity = await awaitDrive(drive, IDENTIFY_TIMEOUT);
+    if (!identity) throw new AkError('AK_OFFLINE', this.host.silence());
+
+    const job: Job = {
+      request: run.request,
+      drive,
+      identity,
+      progress,
+      permit: (hazard) => this.permit(run, hazard),
+      spendFlashWrite: () => this.spendFlashWrite(),
+      haltWith: (commands) => {
+        this.halt = commands.length > 0 ? { generation: drive.generation, commands, owner: run } : undefined;
+      },
+    };
+    try {
+      return await runTask(job, this.imported);
+    } catch (error) {
+      if (this.halt?.owner === run) this.sendHalt();
+      throw error;
+    }
+  }
+
+  private permit(run: Run, { confirm, untried }: Hazard): void {
+    const { request } = run;
+    if (untried && !request.untried) {
+      const cause = 'This has never been tried on a real drive, and could leave one unusable.';
+      throw new AkError('AK_BAD_CONFIG', `${cause} To go ahead, tick "untried on hardware" in this node.`);
+    }
+    if (confirm && !request.confirmed) {
+      throw new AkError('AK_BAD_INPUT', `${confirm}. To go ahead, send it again with msg.confirm set to true.`);
+    }
+    run.readmit ??= this.host.exclude(request.task.action);
+  }
+
+  private spendFlashWrite(): void {
+    const now = this.clock.now();
+    const wait = this.flashFreeAt - (FLASH_BURST - 1) * FLASH_INTERVAL - now;
+    if (wait > 0) {
+      const rule = `${FLASH_BURST} times in a row, then once in ${FLASH_INTERVAL / 1000} s`;
+      throw new AkError(
+        'AK_LIMIT',
+        `Flash wears out, so it is written ${rule}. Try again in ${Math.ceil(wait / 1000)} s.`,
+      );
+    }
+    this.flashFreeAt = Math.max(this.flashFreeAt, now) + FLASH_INTERVAL;
+  }
+
+  private busyError(): AkError {
+    return new AkError('AK_LIMIT', `The drive is busy with ${this.runs[0].request.task.action}. Wait for its result.`);
+  }
+}
