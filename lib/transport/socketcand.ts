@@ -30,6 +30,8 @@ class SocketcandTransport implements CanTransport {
   private state: 'greeting' | 'opening' | 'choosing-mode' | 'open' | 'closing' | 'closed' = 'greeting';
   private timer: NodeJS.Timeout;
   private lastEcho = 0;
+  /** Counted rather than timed, so that a pause of this process is not blamed on the server. */
+  private silentBeats = 0;
   /** When each unanswered echo was sent: one at most, and one more on closing. */
   private readonly echoes: number[] = [];
 
@@ -88,11 +90,11 @@ class SocketcandTransport implements CanTransport {
     } else if (this.state === 'choosing-mode' && text === 'ok') {
       this.state = 'open';
       clearTimeout(this.timer);
-      // If this process was the slow one, the answer is waiting unread: judge only after a turn of the event loop.
-      this.timer = setInterval(() => setImmediate(() => this.beat()), HEARTBEAT);
+      this.timer = setInterval(() => this.beat(), HEARTBEAT);
       this.opened(this);
     } else if (text === 'echo') {
       this.echoes.shift();
+      this.silentBeats = 0;
     } else if (text.startsWith('error') && this.state === 'open') {
       this.listener.busError(`the server reports "${text}"`);
     } else if (text.startsWith('error')) {
@@ -117,7 +119,7 @@ class SocketcandTransport implements CanTransport {
     if (this.state !== 'open') return;
     if (this.echoes.length === 0) {
       this.socket.write(this.echo());
-    } else if (this.lag() > STALL_TIMEOUT) {
+    } else if (++this.silentBeats >= STALL_TIMEOUT / HEARTBEAT) {
       const message = `socketcand at ${this.address} has stopped answering. Check the network: a cable is safer than Wi-Fi.`;
       this.fail({ code: 'port-stalled', message });
     }
