@@ -1,7 +1,7 @@
 /** Where the numbers come from. */
 export const SOURCES = {
   catalogue: 'CubeMars product pages of July 2026, as collected in github.com/nathmo/highTorqueDensityMotorReview',
-  tmotorCanControl: "the vendor's figure as quoted in github.com/neurobionics/TMotorCANControl",
+  tmotorCanControl: "The vendor's figure, as quoted in github.com/neurobionics/TMotorCANControl",
   manual108: 'CubeMars AK series driver manual V1.0.8 to V1.0.18',
   manual115: 'CubeMars AK series driver manual V1.0.15 and V1.0.18',
   manual118: 'CubeMars AK series driver manual V1.0.18',

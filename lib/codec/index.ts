@@ -25,3 +25,4 @@ export {
   type ServoStatus,
 } from './servo';
 export { decodeForceCommand, decodeWidePosition, DISABLE_ACKNOWLEDGED, encodeDisable, encodeForceCommand } from './v3';
+export * as serial from './serial';
