@@ -22,9 +22,9 @@ const REFERENCE = {
   peakTorque: 22,
   noLoadVelocity: 59.7,
   voltage: 48,
-  inertia: 0.0115,
-  friction: 0.25,
-  viscosity: 0.005,
+  inertia: 0.0113,
+  friction: 0.22,
+  viscosity: 0.002,
 };
 
 // Typical of the model table.

@@ -11,7 +11,11 @@ interface Option {
 }
 
 const OPTIONS: Readonly<Record<string, Option>> = {
-  position: { firmwares: FIRMWARES, range: [-36_000, 36_000], settings: (deg) => ({ position: (deg * Math.PI) / 180 }) },
+  position: {
+    firmwares: FIRMWARES,
+    range: [-36_000, 36_000],
+    settings: (deg) => ({ position: (deg * Math.PI) / 180 }),
+  },
   timeout: { firmwares: FIRMWARES, range: [0, 60_000], settings: (timeout) => ({ timeout }) },
   'status-rate': { firmwares: ['servo', 'v3'], range: [0, 2000], settings: (statusRate) => ({ statusRate }) },
   'single-turn': { firmwares: ['servo', 'v3'], settings: () => ({ singleTurn: true }) },

@@ -35,7 +35,11 @@ export async function serveSerial(
 }
 
 /** Joins a simulated bus to a SocketCAN interface, in both directions. */
-export async function serveSocketCan(channel: string, bus: SimulatedBus, lost: (problem: Problem) => void): Promise<Stop> {
+export async function serveSocketCan(
+  channel: string,
+  bus: SimulatedBus,
+  lost: (problem: Problem) => void,
+): Promise<Stop> {
   const ends: { real?: CanTransport; simulated?: CanTransport } = {};
   const forwardTo = (end: keyof typeof ends): CanListener => ({
     frame: (frame) => void ends[end]?.send(frame, end === 'simulated'),

@@ -22,12 +22,19 @@ describe('the ak-simulator command', () => {
 
   async function ready(...args) {
     const run = launch('--port', pty.path, ...args);
-    await until(() => run.stdout.includes('Simulating'), () => `the simulator to start: ${run.stderr}`);
+    await until(
+      () => run.stdout.includes('Simulating'),
+      () => `the simulator to start: ${run.stderr}`,
+    );
     return run;
   }
 
   /** Repeats `sent` until `answer` comes back. */
-  const exchange = (sent, answer) => until(() => (pty.write(sent), answer.test(received)), () => `${answer} in ${received.slice(-200)}`);
+  const exchange = (sent, answer) =>
+    until(
+      () => (pty.write(sent), answer.test(received)),
+      () => `${answer} in ${received.slice(-200)}`,
+    );
 
   beforeEach(() => {
     pty = createPty();

@@ -9,7 +9,9 @@ describe('a drive on the command line of the simulator', () => {
   });
 
   it('takes options', () => {
-    const { position, statusRate, query, singleTurn, timeout } = parseDriveSpec('0:AK10-9:V3:position=-180, status-rate=0,query,single-turn,timeout=50');
+    const { position, statusRate, query, singleTurn, timeout } = parseDriveSpec(
+      '0:AK10-9:V3:position=-180, status-rate=0,query,single-turn,timeout=50',
+    );
     assert.deepEqual([position, statusRate, query, singleTurn, timeout], [-Math.PI, 0, true, true, 50]);
     const { replyId, replyLength, zeroSilence } = parseDriveSpec('1:AK10-9:mit:old-replies,zero-silence=1000');
     assert.deepEqual([replyId, replyLength, zeroSilence], [0, 6, 1000]);

@@ -101,7 +101,10 @@ describe('a simulated MIT drive', () => {
   });
 
   it('runs its last command for ever, unless it has a timeout, which leaves it enabled', () => {
-    for (const [timeout, velocity] of [[undefined, 4.75], [100, 0]]) {
+    for (const [timeout, velocity] of [
+      [undefined, 4.75],
+      [100, 0],
+    ]) {
       const { send, clock, drive } = rig('mit', { timeout });
       send(ENTER);
       send(SPIN);
@@ -114,7 +117,12 @@ describe('a simulated MIT drive', () => {
   it('wraps its position past either end of the range', () => {
     const { ask, drive } = rig('mit');
     // 13 rad is count 66845, and −13 rad is count −1311.
-    for (const [position, bytes] of [[12.5, 'FFFF'], [-12.5, '0000'], [13, '051D'], [-13, 'FAE1']]) {
+    for (const [position, bytes] of [
+      [12.5, 'FFFF'],
+      [-12.5, '0000'],
+      [13, '051D'],
+      [-13, 'FAE1'],
+    ]) {
       drive.impose({ position });
       assert.equal(ask(NEUTRAL), `001#01${bytes}7FF7FF4100`);
     }
@@ -132,7 +140,11 @@ describe('a simulated MIT drive', () => {
 
   it('keeps running when hot, and stops at 120 °C', () => {
     const { ask, drive } = holding();
-    for (const [temperature, ending, enabled] of [[90, '8202', true], [125, 'A506', false], [80, '7800', false]]) {
+    for (const [temperature, ending, enabled] of [
+      [90, '8202', true],
+      [125, 'A506', false],
+      [80, '7800', false],
+    ]) {
       drive.impose({ temperature });
       assert.deepEqual([ask(HOLD_1_RAD).slice(-4), drive.enabled], [ending, enabled]);
     }

@@ -33,7 +33,9 @@ function bench(ratings = modelData('AK80-9', 'servo').motor) {
 const spring = (kp, kd) => ({ mode: 'mit', position: 1, velocity: 0, kp, kd, torque: 0 });
 
 const MOTORS = [
-  ...MODEL_NAMES.flatMap((name) => ['servo', 'v3'].map((firmware) => [`${name} ${firmware}`, modelData(name, firmware).motor])),
+  ...MODEL_NAMES.flatMap((name) =>
+    ['servo', 'v3'].map((firmware) => [`${name} ${firmware}`, modelData(name, firmware).motor]),
+  ),
   ['a tiny custom one', { gearRatio: 1, peakTorque: 0.1 }],
   ['a custom one with only a current', { ratedCurrent: 3 }],
   ['a custom one with only torque and speed', { ratedTorque: 100, ratedVelocity: 4, gearRatio: 50 }],
@@ -42,38 +44,50 @@ const MOTORS = [
 describe('the simulated motor, as every model', () => {
   const eachMotor = (check) => () => MOTORS.forEach(([name, ratings]) => check(bench(ratings), name));
 
-  it('settles at the stiffest gains, and at any damping', eachMotor(({ motor, run, friction }, name) => {
-    run(spring(500, 5), 3000);
-    assertNear(motor.position, 1, friction / 500 + 1e-4, name);
-    motor.turnTo(0);
-    assert.ok(run(spring(500, 0), 1000).position < 2.01, name);
-  }));
+  it(
+    'settles at the stiffest gains, and at any damping',
+    eachMotor(({ motor, run, friction }, name) => {
+      run(spring(500, 5), 3000);
+      assertNear(motor.position, 1, friction / 500 + 1e-4, name);
+      motor.turnTo(0);
+      assert.ok(run(spring(500, 0), 1000).position < 2.01, name);
+    }),
+  );
 
-  it('takes a direct 90° step within its ratings, and does not overshoot', eachMotor(({ motor, run, ratedVelocity, ratedCurrent }, name) => {
-    const most = run({ mode: 'position-direct', position: 90 * DEGREE }, 1000);
-    assert.ok(most.velocity < ratedVelocity && most.current < ratedCurrent, name);
-    assertNear(most.position / DEGREE, 90, 0.02, name);
-    assertNear(motor.position / DEGREE, 90, 0.02, name);
-  }));
+  it(
+    'takes a direct 90° step within its ratings, and does not overshoot',
+    eachMotor(({ motor, run, ratedVelocity, ratedCurrent }, name) => {
+      const most = run({ mode: 'position-direct', position: 90 * DEGREE }, 1000);
+      assert.ok(most.velocity < ratedVelocity && most.current < ratedCurrent, name);
+      assertNear(most.position / DEGREE, 90, 0.02, name);
+      assertNear(motor.position / DEGREE, 90, 0.02, name);
+    }),
+  );
 
-  it('reaches its rated speed at about its rated current, and never its no-load speed', eachMotor((made, name) => {
-    const { motor, run, ratedVelocity, noLoadVelocity, ratedCurrent, torqueConstant } = made;
-    assert.ok(run({ mode: 'velocity', velocity: 1000 }, 1000).velocity < noLoadVelocity, name);
-    motor.load = ratedCurrent * torqueConstant;
-    run({ mode: 'velocity', velocity: ratedVelocity }, 1000);
-    assertNear(motor.velocity, ratedVelocity, 1e-3, name);
-  }));
+  it(
+    'reaches its rated speed at about its rated current, and never its no-load speed',
+    eachMotor((made, name) => {
+      const { motor, run, ratedVelocity, noLoadVelocity, ratedCurrent, torqueConstant } = made;
+      assert.ok(run({ mode: 'velocity', velocity: 1000 }, 1000).velocity < noLoadVelocity, name);
+      motor.load = ratedCurrent * torqueConstant;
+      run({ mode: 'velocity', velocity: ratedVelocity }, 1000);
+      assertNear(motor.velocity, ratedVelocity, 1e-3, name);
+    }),
+  );
 
   for (const rate of [100, 1000]) {
-    it(`follows a ${rate} Hz stream of positions about one period behind`, eachMotor(({ motor, loops, wait }, name) => {
-      const period = 1000 / rate;
-      for (let time = 0; time < 2000; time += period) {
-        const position = 45 * DEGREE * (1 - Math.cos((Math.PI * time) / 1000));
-        assertNear(motor.position / DEGREE, position / DEGREE, 0.15 * period, name);
-        loops.command({ mode: 'position-direct', position });
-        wait(period);
-      }
-    }));
+    it(
+      `follows a ${rate} Hz stream of positions about one period behind`,
+      eachMotor(({ motor, loops, wait }, name) => {
+        const period = 1000 / rate;
+        for (let time = 0; time < 2000; time += period) {
+          const position = 45 * DEGREE * (1 - Math.cos((Math.PI * time) / 1000));
+          assertNear(motor.position / DEGREE, position / DEGREE, 0.15 * period, name);
+          loops.command({ mode: 'position-direct', position });
+          wait(period);
+        }
+      }),
+    );
   }
 });
 
@@ -153,7 +167,11 @@ describe('the simulated motor', () => {
   it('follows the step response of a real AK80-9 as closely as the documentation says', function () {
     const csv = readFileSync(samplePath(this, 'ak80-9_mit_step_1rad.csv'), 'utf8');
     // The row after the heading predates zeroing.
-    const rows = csv.trim().split('\n').slice(2).map((line) => line.split(',').map(Number));
+    const rows = csv
+      .trim()
+      .split('\n')
+      .slice(2)
+      .map((line) => line.split(',').map(Number));
     const start = rows.findIndex(([, position]) => position > 0.01) - 1;
     const { clock, send, drive } = rig('mit');
     send('001#FFFFFFFFFFFFFFFC');
@@ -163,7 +181,10 @@ describe('the simulated motor', () => {
       return [drive.position - position, drive.velocity - velocity];
     });
     const docs = readFileSync(path.join(__dirname, '../../../docs/simulator.md'), 'utf8').replace(/ +/g, ' ');
-    for (const [index, name, unit, digits] of [[0, 'Position', 'rad', 4], [1, 'Speed', 'rad/s', 2]]) {
+    for (const [index, name, unit, digits] of [
+      [0, 'Position', 'rad', 4],
+      [1, 'Speed', 'rad/s', 2],
+    ]) {
       const values = errors.map((each) => Math.abs(each[index]));
       const rms = (Math.hypot(...values) / Math.sqrt(values.length)).toFixed(digits);
       const row = `| ${name} | ${rms} ${unit} | ${Math.max(...values).toFixed(digits)} ${unit} |`;

@@ -91,7 +91,10 @@ describe('a simulated servo drive', () => {
   });
 
   it('lets go a second after the last command, unless the timeout is off', () => {
-    for (const [timeout, running] of [[undefined, false], [0, true]]) {
+    for (const [timeout, running] of [
+      [undefined, false],
+      [0, true],
+    ]) {
       const { send, clock, drive } = rig('servo', { timeout });
       send(ONE_RAD_PER_SECOND);
       clock.advance(999);
@@ -103,7 +106,10 @@ describe('a simulated servo drive', () => {
 
   it('reports ±3200° from there on', () => {
     const { clock, heard, drive } = rig('servo');
-    for (const [degrees, bytes] of [[4000, '7D00'], [-4000, '8300']]) {
+    for (const [degrees, bytes] of [
+      [4000, '7D00'],
+      [-4000, '8300'],
+    ]) {
       drive.impose({ position: degrees * DEGREE });
       clock.advance(20);
       assert.equal(heard.at(-1), `00002901#${bytes}000000001900`);
@@ -173,7 +179,11 @@ describe('a simulated servo drive', () => {
 
   it('reports a fault and goes limp until it is cleared', () => {
     const { repeat, heard, drive } = rig('servo');
-    for (const [fault, byte] of [['stall', '07'], ['under-voltage', '04'], [18, '12']]) {
+    for (const [fault, byte] of [
+      ['stall', '07'],
+      ['under-voltage', '04'],
+      [18, '12'],
+    ]) {
       drive.impose({ fault });
       repeat(TWO_AMPS, 20);
       assert.equal(heard.at(-1), `00002901#00000000000019${byte}`);
@@ -233,7 +243,10 @@ describe('a simulated V3 drive', () => {
   });
 
   it('obeys the disable packet only with firmware that has it', () => {
-    for (const [disablePacket, answer] of [[false, undefined], [true, '00002901#0000000000001977']]) {
+    for (const [disablePacket, answer] of [
+      [false, undefined],
+      [true, '00002901#0000000000001977'],
+    ]) {
       const { send, ask, drive } = rig('v3', { disablePacket });
       send(TWO_AMPS);
       assert.deepEqual([ask('00000F01#'), drive.enabled], [answer, !disablePacket]);
