@@ -38,3 +38,8 @@ export function serialFault(raw: number): Fault | undefined {
   ];
   return { code, message, raw };
 }
+
+/** The first number that stands for this code. */
+export function serialFaultNumber(code: string): number | undefined {
+  return FAULTS.findIndex(([candidate]) => candidate === code) + 1 || undefined;
+}

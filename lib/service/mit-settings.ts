@@ -58,7 +58,8 @@ export function writeMitSettings(job: Job, wanted: MitValues): Promise<MitWriteR
       job.progress({ stage: 'write', message: `Setting ${name} to ${to}` });
       await leaving(`The settings were ${JSON.stringify(before)}; read them again.`, async () => {
         const answer = await console.say(`${command} ${Number((to * scale).toFixed(1))}`);
-        settings = await reenterSetup(console);
+        await console.say('exit');
+        settings = parseSetupTable(await console.say('setup'));
         if (!differs(settings, name)) return;
         const said = answer.trim().slice(0, 80) || 'nothing';
         throw new AkError('AK_UNSUPPORTED', `The drive did not take ${name} ${to}. It said: ${said}`);
@@ -85,15 +86,6 @@ function inSetup<T>(job: Job, work: (console: Transcript, settings: MitValues) =
 
 export function notAtRest(): AkError {
   return new AkError('AK_LIMIT', 'The drive is not at rest. Disable the motor first, or send "exit" to its console.');
-}
-
-// After a change the firmware says "Enter 'exit' to enter setup mode", so one `exit` may not be enough to reach rest.
-async function reenterSetup(console: Transcript): Promise<MitValues> {
-  await console.say('exit');
-  const answer = await console.say('setup');
-  if (!answer.includes('Not in REST mode')) return parseSetupTable(answer);
-  await console.say('exit');
-  return parseSetupTable(await console.say('setup'));
 }
 
 /** Each row has the command, a label, the minimum, the maximum and the present value. */

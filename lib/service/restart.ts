@@ -1,22 +1,30 @@
 import { AkError } from '../errors';
+import { ofType } from './dialogue';
 import { askVersion, awaitDrive, type DriveIdentity, PROGRAM_NAMES } from './identity';
 import { type Job, leaving, requireRest } from './job';
 import { withTranscript } from './transcript';
 
 const START_TIMEOUT = 10_000;
-/** Long enough for a bootloader to start the saved program: a query might hold it where it is. */
-const REBOOT_PAUSE = 2000;
+const SHUTDOWN_TIMEOUT = 3000;
+/** The bootloader starts the saved program after about 0.6 s, unless it has been sent `enter-bootloader` itself. */
+const HOLD_PROOF = 1200;
 
 export async function reboot(job: Job): Promise<{ drive: DriveIdentity }> {
   const { drive, identity } = job;
-  if (identity.firmware === 'mit' || identity.firmware === 'bootloader') {
-    const running = `The drive is running ${PROGRAM_NAMES[identity.firmware]}`;
-    throw new AkError('AK_UNSUPPORTED', `${running}, which has no reboot command. Switch it off and on.`);
+  if (identity.firmware === 'mit') {
+    throw new AkError('AK_UNSUPPORTED', 'V2 MIT firmware has no reboot command. Switch the drive off and on.');
   }
   job.permit({});
-  await requireRest(job);
+  if (identity.firmware !== 'bootloader') await requireRest(job);
   job.progress({ stage: 'restart', message: 'Restarting the drive' });
-  await drive.tell({ type: 'reboot' }, REBOOT_PAUSE);
+  await drive.tell({ type: 'reboot' }, 0);
+  // There is no acknowledgement, so a spell of silence is the only proof.
+  const deadline = drive.clock.now() + SHUTDOWN_TIMEOUT;
+  while (await drive.exchange({ type: 'values' }, 100, ofType('values'))) {
+    if (drive.clock.now() > deadline)
+      throw new AkError('AK_UNSUPPORTED', 'The drive ignored the reboot. Switch it off and on.');
+    await drive.pause(10);
+  }
   const back = await awaitDrive(drive, START_TIMEOUT, ({ firmware }) => firmware !== 'bootloader');
   if (!back) throw new AkError('AK_TIMEOUT', 'The drive did not come back after the reboot. Switch it off and on.');
   return { drive: back };
@@ -48,7 +56,7 @@ export async function switchMode(
         job.progress({ stage: 'bootloader', message: 'Entering the bootloader' });
         await drive.tell({ type: 'enter-bootloader' }, 50);
       }
-      await awaitBootloader(job);
+      await holdBootloader(job);
 
       // The servo program would take this id for "go to zero" or "store an origin". So it goes out once, straight after
       // a BOOT name, and the motor is released in case that program had started after all.
@@ -67,14 +75,20 @@ export async function switchMode(
   );
 }
 
-/** Resolves on a second BOOT name in a row: the first may have been on its way for long. */
-async function awaitBootloader({ drive }: Job): Promise<void> {
+/** Resolves on a BOOT name from a bootloader that has outstayed its usual wait, and so will not start a program now. */
+async function holdBootloader({ drive }: Job): Promise<void> {
   const deadline = drive.clock.now() + START_TIMEOUT;
-  for (let sightings = 0; sightings < 2;) {
-    if (drive.clock.now() > deadline) {
-      throw new AkError('AK_TIMEOUT', 'The drive never answered with a BOOT name, so the mode was not switched.');
-    }
+  let heldSince: number | undefined;
+  while (drive.clock.now() < deadline) {
+    const asked = drive.clock.now();
+    const answer = await askVersion(drive);
+    if (answer?.firmware !== 'bootloader') {
+      if (answer) heldSince = undefined;
+    } else if (heldSince === undefined) {
+      await drive.tell({ type: 'enter-bootloader' }, 0);
+      heldSince = drive.clock.now();
+    } else if (asked - heldSince >= HOLD_PROOF) return;
     await drive.pause(20);
-    sightings = (await askVersion(drive))?.firmware === 'bootloader' ? sightings + 1 : 0;
   }
+  throw new AkError('AK_TIMEOUT', 'The drive did not stay in a bootloader with a BOOT name, so nothing was switched.');
 }
