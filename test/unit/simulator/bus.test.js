@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const fc = require('fast-check');
 const { modelData } = require('../../../dist/lib/actuator/models');
 const { SimulatedBus } = require('../../../dist/lib/simulator/bus');
 const { SlcanAdapter } = require('../../../dist/lib/simulator/slcan-adapter');
@@ -41,6 +42,34 @@ describe('a simulated bus', () => {
     assert.equal(Array.from({ length: 5000 }, () => send(NEUTRAL)).filter(Boolean).length, 1023);
     assert.equal(transport.send(frame('001#FFFFFFFFFFFFFFFD'), true), true);
     assert.equal(drive.enabled, false);
+  });
+
+  it('stays finite and within its current limit, whatever frames and conditions come', () => {
+    const id = fc.constantFrom('001', ...[0, 1, 2, 3, 4, 5, 6, 8, 15].map((n) => `00000${n.toString(16)}01`));
+    const bytes = fc.oneof(fc.uint8Array({ maxLength: 8 }), fc.uint8Array({ minLength: 8, maxLength: 8 }));
+    const anyFrame = fc.tuple(id, bytes).map(([each, data]) => `${each}#${Buffer.from(data).toString('hex')}`);
+    const whole = (min, max) => fc.integer({ min, max });
+    const fields = {
+      load: whole(-1e4, 1e4),
+      inertia: whole(0, 1e4),
+      obstacle: whole(-5, 5),
+      position: whole(-1e6, 1e6),
+      temperature: whole(-40, 200),
+      power: fc.boolean(),
+    };
+    const event = fc.oneof(anyFrame, fc.constant('001#FFFFFFFFFFFFFFFC'), fc.record(fields, { requiredKeys: [] }));
+    const script = fc.array(fc.tuple(event, whole(0, 50)), { minLength: 20, maxLength: 40 });
+    const property = fc.property(fc.constantFrom('servo', 'mit', 'v3'), script, (firmware, steps) => {
+      const { clock, send, drive } = rig(firmware, { model: 'AK40-10' });
+      for (const [each, ms] of steps) {
+        if (typeof each === 'string') send(each);
+        else drive.impose(each);
+        clock.advance(ms);
+        assert.ok(Number.isFinite(drive.position + drive.velocity + drive.temperature));
+        assert.ok(Math.abs(drive.current) <= 7.3 + 1e-9);
+      }
+    });
+    fc.assert(property, { seed: 7, numRuns: 200 });
   });
 
   it('sets no timer for an idle MIT drive, and leaves none when closed', () => {
