@@ -4,8 +4,9 @@ import { MODEL_NAMES } from '../actuator/models';
 import { systemClock } from '../clock';
 import { messageOf, type Problem } from '../errors';
 import { SimulatedBus } from './bus';
-import { parseDriveSpec } from './drive-spec';
-import { serveSerial, serveSocketCan, type Stop } from './serve';
+import { parseDriveSpec, parseRlinkSpec } from './drive-spec';
+import { SimulatedSerialDrive } from './serial/drive';
+import { type SerialDevice, serveSerial, serveSocketCan, type Stop } from './serve';
 import { SlcanAdapter } from './slcan-adapter';
 
 const HELP = `Simulated CubeMars AK actuators on a real port.
@@ -13,10 +14,11 @@ const HELP = `Simulated CubeMars AK actuators on a real port.
 Usage:
   ak-simulator --port PATH [--drive DRIVE]...        pose as an SLCAN adapter on a serial port
   ak-simulator --socketcan NAME [--drive DRIVE]...   join a SocketCAN interface, such as vcan0
+  ak-simulator --port PATH --rlink FIRMWARE[:MODEL]  pose as one drive behind an R-link
 
 Options:
   --drive DRIVE   ID[:MODEL[:FIRMWARE[:OPTION,...]]], once for each drive (default 1:AK80-9:servo)
-  --baud RATE     of the serial port (default 115200)
+  --baud RATE     of the serial port (default 115200, or 921600 with --rlink)
   -h, --help      show this text
 
 FIRMWARE is servo, mit or v3. The OPTIONs of a drive:
@@ -49,25 +51,31 @@ function plan(args: string[]): Plan | undefined {
     options: {
       port: { type: 'string' },
       socketcan: { type: 'string' },
-      drive: { type: 'string', multiple: true, default: ['1'] },
+      drive: { type: 'string', multiple: true },
+      rlink: { type: 'string' },
       baud: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
     },
   });
   if (values.help) return undefined;
-  const { port, socketcan = '', baud = '115200' } = values;
+  const { port, socketcan = '', rlink, baud = rlink === undefined ? '115200' : '921600' } = values;
   if (!port === !socketcan) throw new Error('Give either --port PATH or --socketcan NAME.');
   if (!port && values.baud !== undefined) throw new Error('--baud is for a serial port, so it needs --port.');
   if (!/^[1-9]\d{2,6}$/.test(baud)) throw new Error(`--baud takes a rate such as 115200, not "${baud}".`);
+  if (rlink === undefined) return planCan(values.drive ?? ['1'], port, Number(baud), socketcan);
+  if (!port || values.drive) throw new Error('--rlink is one drive on a serial port: give it --port, and no --drive.');
+  return planRlink(rlink, port, Number(baud));
+}
 
-  const drives = values.drive.map(parseDriveSpec);
+function planCan(specs: string[], port: string | undefined, baudRate: number, socketcan: string): Plan {
+  const drives = specs.map(parseDriveSpec);
   const names = drives.map(({ canId, firmware }) => `${canId} (${firmware})`).join(', ');
   return {
     description: `${drives.length > 1 ? 'drives' : 'drive'} ${names} on ${port ? `SLCAN port ${port}` : socketcan}`,
     async start(lost) {
       const bus = new SimulatedBus(systemClock);
       const stop = await (port
-        ? serveSerial(port, Number(baud), (write) => new SlcanAdapter(bus, write), lost)
+        ? serveSerial(port, baudRate, (write) => new SlcanAdapter(bus, write), lost)
         : serveSocketCan(socketcan, bus, lost));
       for (const drive of drives) bus.add(drive);
       return () => {
@@ -75,6 +83,18 @@ function plan(args: string[]): Plan | undefined {
         return stop();
       };
     },
+  };
+}
+
+function planRlink(spec: string, port: string, baudRate: number): Plan {
+  const settings = parseRlinkSpec(spec);
+  const create = (write: (bytes: Uint8Array) => void): SerialDevice => {
+    const drive = new SimulatedSerialDrive(systemClock, settings, write);
+    return { push: (bytes) => drive.receive(bytes), close: () => drive.close() };
+  };
+  return {
+    description: `a ${settings.firmware} drive on R-link port ${port}`,
+    start: (lost) => serveSerial(port, baudRate, create, lost),
   };
 }
 

@@ -1,7 +1,10 @@
 import { type Firmware, FIRMWARES } from '../actuator/config';
-import { modelData } from '../actuator/models';
+import { findModel, modelData } from '../actuator/models';
 import { AkError } from '../errors';
 import type { DriveSettings } from './firmware';
+import type { SerialDriveSettings } from './serial/drive';
+
+const DEFAULT_MODEL = 'AK80-9';
 
 interface Option {
   firmwares: readonly Firmware[];
@@ -24,17 +27,39 @@ const OPTIONS: Readonly<Record<string, Option>> = {
   'zero-silence': { firmwares: ['mit'], range: [0, 60_000], settings: (zeroSilence) => ({ zeroSilence }) },
 };
 
+type Refuse = (why: string) => never;
+
+function refusing(argument: string): Refuse {
+  return (why) => {
+    throw new AkError('AK_BAD_CONFIG', `${argument}: ${why}.`);
+  };
+}
+
+function readFirmware(text: string, refuse: Refuse): Firmware {
+  return (
+    FIRMWARES.find((name) => name === text.toLowerCase()) ??
+    refuse(`the firmware must be one of ${FIRMWARES.join(', ')}`)
+  );
+}
+
+/** Reads `FIRMWARE[:MODEL]`. */
+export function parseRlinkSpec(spec: string): SerialDriveSettings {
+  const refuse = refusing(`--rlink ${spec}`);
+  const [firmwareName, model = DEFAULT_MODEL, ...extra] = spec.split(':').map((part) => part.trim());
+  if (extra.length > 0) refuse('write FIRMWARE or FIRMWARE:MODEL');
+  const firmware = readFirmware(firmwareName, refuse);
+  return { firmware, motor: modelData(model, firmware).motor, model: findModel(model) };
+}
+
 /** Reads `ID[:MODEL[:FIRMWARE[:OPTION,…]]]`, such as `1:AK80-9:servo:status-rate=0`. */
 export function parseDriveSpec(spec: string): DriveSettings {
-  const refuse = (why: string): never => {
-    throw new AkError('AK_BAD_CONFIG', `--drive ${spec}: ${why}.`);
-  };
-  const [id, model = 'AK80-9', firmwareName = 'servo', options, ...extra] = spec.split(':').map((part) => part.trim());
+  const refuse = refusing(`--drive ${spec}`);
+  const [id, model = DEFAULT_MODEL, firmwareName = 'servo', options, ...extra] = spec
+    .split(':')
+    .map((part) => part.trim());
   if (extra.length > 0) refuse('write ID:MODEL:FIRMWARE:OPTIONS, with commas between the options');
   if (!/^(\d+|0x[\da-f]+)$/i.test(id) || Number(id) > 254) refuse('the id must be a whole number from 0 to 254');
-  const firmware =
-    FIRMWARES.find((name) => name === firmwareName.toLowerCase()) ??
-    refuse(`the firmware must be one of ${FIRMWARES.join(', ')}`);
+  const firmware = readFirmware(firmwareName, refuse);
   const { motor, ranges } = modelData(model, firmware);
   if (firmware === 'mit' && !ranges) refuse(`no MIT ranges are known for ${model}; choose another model or firmware`);
 

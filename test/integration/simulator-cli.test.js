@@ -58,6 +58,15 @@ describe('the ak-simulator command', () => {
     await exchange('t00288A3C7FF0511997FF\r', /t0006028A/);
   });
 
+  it('poses as a drive behind an R-link', async () => {
+    const run = await ready('--rlink', 'servo:AK10-9');
+    // The request for all values, and the head of its 73-byte reply.
+    pty.write(Buffer.from('020104408403', 'hex'));
+    await until(() => received.includes('\x02\x49\x04'));
+    run.child.kill();
+    assert.equal(await run.code, 0);
+  });
+
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     it(`ends cleanly on ${signal}`, async () => {
       const run = await ready();
@@ -88,6 +97,8 @@ describe('the ak-simulator command', () => {
 
   for (const [args, message] of [
     [[], /either --port PATH or --socketcan NAME/],
+    [['--socketcan', 'vcan0', '--rlink', 'servo'], /give it --port/],
+    [['--port', 'x', '--rlink', 'v4'], /--rlink v4: the firmware/],
     [['--prot', 'x'], /--prot/],
     [['--port', 'x', '--baud', 'fast'], /--baud takes a rate/],
     [['--port', 'x', '--drive', '255'], /--drive 255: the id/],
