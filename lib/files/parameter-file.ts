@@ -50,7 +50,7 @@ export function formatParameterFile({ kind, values, extras, comment }: Parameter
 }
 
 function parse(text: string): ParameterFile {
-  const { [COMMENT]: comments, ...document } = parseXml(text);
+  const document = parseXml(text);
   const [root = '', ...others] = Object.keys(document);
   const kind = (Object.keys(ROOTS) as BlockKind[]).find((key) => ROOTS[key] === root);
   if (!kind) throw new Error(`its root element is ${quote(root)}, so it is another kind of XML. Send ${EXPECTED}.`);
@@ -65,7 +65,7 @@ function parse(text: string): ParameterFile {
   for (const [name, value] of Object.entries(values)) checkParameter(kind, name, value);
 
   const extras = Object.fromEntries(texts.filter(([name]) => !PARAMETER_FIELDS[kind].has(name)));
-  const comment = /^[^]*?<!--([^]*?)-->/.exec(comments ? text : '')?.[1];
+  const comment = /^\s*(?:<\?[^>]*>\s*)?<!--([^]*?)-->/.exec(text)?.[1];
   return { kind, values, extras, ...(comment === undefined ? {} : { comment }) };
 }
 
@@ -92,7 +92,6 @@ function parseXml(text: string): Record<string, unknown[]> {
     ignorePiTags: true,
     parseTagValue: false,
     htmlEntities: true,
-    commentPropName: COMMENT,
     isArray: () => true,
   });
   return parser.parse(xml) as Record<string, unknown[]>;

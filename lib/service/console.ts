@@ -40,11 +40,12 @@ async function talkToMit(job: Job, console: Transcript, command: string, listen:
   }
 
   // `run` leaves the motor enabled after this action, until `exit` or the next stop.
-  if (word === 'run' || command === 'encoder') job.haltWith(MIT_HALT);
+  if (word === 'run') job.haltLaterWith(MIT_HALT);
+  if (command === 'encoder') job.haltWith(MIT_HALT);
   const answer = await console.say(command, command === 'encoder' ? ENCODER_LISTEN : undefined);
   await job.drive.pause(listen);
   if (command === 'encoder' && !answer.includes('Not in REST mode')) await console.say('exit');
-  if (command === 'encoder' || command === 'exit') job.haltWith([]);
+  if (command === 'exit' && answer.includes('Rest mode')) job.haltLaterWith([]);
 }
 
 async function talkToServo(job: Job, console: Transcript, command: string, listen: number): Promise<void> {
@@ -59,20 +60,17 @@ async function talkToServo(job: Job, console: Transcript, command: string, liste
   await requireRest(job);
   job.spendFlashWrite();
   job.haltWith(SERVO_HALT);
-  await leaving(
-    'The drive is told to restart, to end the command; if the motor still turns, cut its power.',
-    async () => {
-      await console.say(command);
-      await drive.pause(listen);
-      // A busy console drops what it is sent, so an answer to `ping` shows that the command has finished.
-      const deadline = drive.clock.now() + LONGEST_MEASUREMENT;
-      while (!(await console.ping())) {
-        if (drive.clock.now() > deadline) throw new AkError('AK_TIMEOUT', 'The command did not finish in two minutes.');
-      }
-      // Commands such as foc_openloop return at once and leave the motor turning.
-      await drive.tell({ type: 'current', current: 0 }, 20);
-    },
-  );
+  await leaving('If the motor still turns, cut its power.', async () => {
+    await console.say(command);
+    await drive.pause(listen);
+    // A busy console drops what it is sent, so an answer to `ping` shows that the command has finished.
+    const deadline = drive.clock.now() + LONGEST_MEASUREMENT;
+    while (!(await console.ping())) {
+      if (drive.clock.now() > deadline) throw new AkError('AK_TIMEOUT', 'The command did not finish in two minutes.');
+    }
+    // Commands such as foc_openloop return at once and leave the motor turning.
+    await drive.tell({ type: 'current', current: 0 }, 20);
+  });
   job.haltWith([]);
 }
 

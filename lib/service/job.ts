@@ -23,8 +23,10 @@ export interface Job {
   permit(hazard: Hazard): void;
   /** Throws when flash has been written too often of late. */
   spendFlashWrite(): void;
-  /** What to send if the action fails or is stopped, or at the next stop after it has ended. Empty for nothing. */
+  /** What to send if this action fails or is stopped. Empty for nothing. */
   haltWith(commands: readonly SerialCommand[]): void;
+  /** What to send at the next stop, even after this action has ended. */
+  haltLaterWith(commands: readonly SerialCommand[]): void;
 }
 
 // VESC's measurements lock out every setpoint and the timeout while they run, so only a restart ends one early.

@@ -26,10 +26,16 @@ const LONGEST_WAIT = 2000;
 const FLASH_BURST = 5;
 const FLASH_INTERVAL = 30_000;
 
+interface Halt {
+  generation: Generation;
+  commands: readonly SerialCommand[];
+}
+
 interface Run {
   request: ServiceRequest;
   controller: AbortController;
   readmit?: () => void;
+  halt?: Halt;
 }
 
 /** Runs one service action at a time on a drive, under the rules of confirmation, exclusion and flash wear. */
@@ -37,7 +43,8 @@ export class DriveService {
   /** The first is running, and the others wait for it. */
   private readonly runs: Run[] = [];
   private turn: Promise<unknown> = Promise.resolve();
-  private halt: { generation: Generation; commands: readonly SerialCommand[]; owner: Run } | undefined;
+  /** Ends what a finished action has left running. */
+  private laterHalt?: Halt;
   private flashFreeAt = -Infinity;
   private readonly imported: ImportedExtras = {};
 
@@ -87,15 +94,20 @@ export class DriveService {
   }
 
   private end(reason: AkError, affected: (run: Run) => boolean): void {
-    for (const run of this.runs.filter(affected)) run.controller.abort(reason);
-    const owner = this.halt?.owner;
-    if (owner && (affected(owner) || !this.runs.includes(owner))) this.sendHalt();
+    if (this.laterHalt && this.sendHalt(this.laterHalt)) this.laterHalt = undefined;
+    for (const run of this.runs.filter(affected)) {
+      run.controller.abort(reason);
+      this.halt(run);
+    }
   }
 
-  /** A halt that the port did not take is kept for the next stop. */
-  private sendHalt(): void {
-    const { halt } = this;
-    if (halt?.commands.every((command) => this.host.line.send(halt.generation, command, true))) this.halt = undefined;
+  private halt(run: Run): void {
+    if (run.halt) this.sendHalt(run.halt);
+    run.halt = undefined;
+  }
+
+  private sendHalt({ generation, commands }: Halt): boolean {
+    return commands.every((command) => this.host.line.send(generation, command, true));
   }
 
   private async perform(run: Run, progress: Job['progress']): Promise<unknown> {
@@ -112,14 +124,13 @@ export class DriveService {
       progress,
       permit: (hazard) => this.permit(run, hazard),
       spendFlashWrite: () => this.spendFlashWrite(),
-      haltWith: (commands) => {
-        this.halt = commands.length > 0 ? { generation: drive.generation, commands, owner: run } : undefined;
-      },
+      haltWith: (commands) => (run.halt = { generation: drive.generation, commands }),
+      haltLaterWith: (commands) => (this.laterHalt = { generation: drive.generation, commands }),
     };
     try {
       return await runTask(job, this.imported);
     } catch (error) {
-      if (this.halt?.owner === run) this.sendHalt();
+      this.halt(run);
       throw error;
     }
   }

@@ -92,19 +92,16 @@ async function measure<T extends keyof typeof STEPS>(
 
   job.haltWith(SERVO_HALT);
   try {
-    await leaving(
-      'The drive is told to restart, to end the measurement; if the motor still turns, cut its power.',
-      async () => {
-        for (let next: SerialCommand = command; !result; next = { type: 'values' }) {
-          const elapsed = drive.clock.now() - start;
-          if (fault) throw new AkError('AK_TRIPPED', serialFault(fault)?.message ?? '');
-          if (drive.clock.now() - heard > SILENCE_TIMEOUT) throw new AkError('AK_OFFLINE', 'The drive fell silent.');
-          if (elapsed > longest) throw new AkError('AK_TIMEOUT', `The drive did not finish "${command.type}".`);
-          job.progress({ ...progress, elapsed: Math.round(elapsed) });
-          await drive.exchange(next, WATCH_INTERVAL, () => result);
-        }
-      },
-    );
+    await leaving('If the motor still turns, cut its power.', async () => {
+      for (let next: SerialCommand = command; !result; next = { type: 'values' }) {
+        const elapsed = drive.clock.now() - start;
+        if (fault) throw new AkError('AK_TRIPPED', serialFault(fault)?.message ?? '');
+        if (drive.clock.now() - heard > SILENCE_TIMEOUT) throw new AkError('AK_OFFLINE', 'The drive fell silent.');
+        if (elapsed > longest) throw new AkError('AK_TIMEOUT', `The drive did not finish "${command.type}".`);
+        job.progress({ ...progress, elapsed: Math.round(elapsed) });
+        await drive.exchange(next, WATCH_INTERVAL, () => result);
+      }
+    });
   } finally {
     unlisten();
   }
