@@ -6,7 +6,7 @@ import { PortError, type Adapter, type CanListener, type CanSettings, type CanTr
 
 type Open = (settings: CanSettings, listener: CanListener) => Promise<CanTransport>;
 
-// Not import(), which would start the ES module loader and cost the link process several megabytes.
+// Not import(), which would start the ES module loader in a process that has no other use for it.
 const load = createRequire(__filename);
 
 const ADAPTER_MODULES: Partial<Record<Adapter, () => Open>> = {

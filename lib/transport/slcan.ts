@@ -31,6 +31,8 @@ export async function openSlcan(settings: CanSettings, listener: CanListener): P
     // The resync is always refused, and so is closing a closed channel. Only the last two replies count.
     if (replies.includes(false)) await command(new Uint8Array(0), REFUSAL_PAUSE);
     if (!replies.includes(false)) return;
+    // Left open at some other bit rate, it would disturb the bus.
+    await command(CLOSE, 0);
     throw new PortError({
       code: 'adapter-refused',
       message:

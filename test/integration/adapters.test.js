@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
+const { frame: toFrame, frameText: toText } = require('../support/can-frames');
 const { createSlcanPeer, createSocketcandPeer, createUsbCanAPeer } = require('../support/can-peers');
-const { createRecorder, fill, sendAll, toFrame, toText } = require('../support/transport-contract');
+const { createRecorder, fill, sendAll } = require('../support/transport-contract');
 const { sleep, until } = require('../support/until');
 
 const refusal = (opening) => opening.then(assert.fail, (error) => error.problem);
@@ -52,6 +53,8 @@ describe('adapters', () => {
         acknowledge(new RegExp(`^(\\?|${command})`));
         assert.equal((await refusal(peer.open(listener))).code, 'adapter-refused');
         assert.equal((await refusal(peer.open(listener))).code, 'adapter-refused');
+        await until(() => peer.commands.length >= 8);
+        assert.deepEqual(peer.commands.slice(0, 4), ['C', 'S8', 'O', 'C']);
       });
     }
 

@@ -68,7 +68,7 @@ for module in /modules/*.ko; do /busybox insmod $module; done
 /busybox mkdir -p /host/dev/pts /host/dev/shm
 /busybox mount -t devpts pts /host/dev/pts
 /busybox mount -t tmpfs scratch /host/dev/shm
-export PATH=${quote(`${process.env.PATH}:/usr/sbin:/sbin`)} TMPDIR=/dev/shm HOME=/dev/shm NO_COLOR=1 AK_GUEST=1
+export PATH=${quote(`${process.env.PATH}:/usr/sbin:/sbin`)} TMPDIR=/dev/shm HOME=/dev/shm TERM=dumb AK_GUEST=1
 /busybox chroot /host /bin/sh -c ${quote(inside)} </dev/null
 echo $? >/dev/ttyS1
 /busybox poweroff -f

@@ -2,8 +2,9 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { listCanInterfaces } = require('../../dist/lib/transport/list');
+const { frame: toFrame, frameText: toText } = require('../support/can-frames');
 const { opener } = require('../support/can-peers');
-const { transportContract, createRecorder, fill, sendAll, toFrame, toText } = require('../support/transport-contract');
+const { transportContract, createRecorder, fill, sendAll } = require('../support/transport-contract');
 const { until } = require('../support/until');
 const { createVcan, ip } = require('./vcan');
 

@@ -5,9 +5,10 @@ const { once } = require('node:events');
 const path = require('node:path');
 const { createInterface } = require('node:readline');
 const fc = require('fast-check');
+const { frameText: toText } = require('../support/can-frames');
 const { opener } = require('../support/can-peers');
 const { createPtyPair } = require('../support/pty');
-const { anyFrame, createRecorder, sendAll, toText } = require('../support/transport-contract');
+const { anyFrame, createRecorder, sendAll } = require('../support/transport-contract');
 const { until } = require('../support/until');
 
 const FRAMES = [

@@ -1,16 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { frame: toFrame, frameText: toText } = require('./can-frames');
 const { sleep, until } = require('./until');
-
-/** Frames are written as can-utils does: `001#FF` is standard, and `00000001#FF` extended. */
-function toFrame(text) {
-  const [id, data] = text.split('#');
-  return { id: parseInt(id, 16), extended: id.length === 8, data: new Uint8Array(Buffer.from(data, 'hex')) };
-}
-
-function toText({ id, extended, data }) {
-  return `${id.toString(16).padStart(extended ? 8 : 3, '0')}#${Buffer.from(data).toString('hex')}`.toUpperCase();
-}
 
 const anyFrame = fc.boolean().chain((extended) =>
   fc.record({
@@ -242,4 +233,4 @@ function transportContract(createPeer, has = { wire: true, unplug: true, stall: 
   }
 }
 
-module.exports = { transportContract, anyFrame, createRecorder, sendAll, fill, toFrame, toText };
+module.exports = { transportContract, anyFrame, createRecorder, sendAll, fill };

@@ -3,8 +3,9 @@ const fc = require('fast-check');
 const { encodeSlcan, SLCAN_RESYNC, SlcanParser } = require('../../../dist/lib/transport/slcan-framing');
 const { encodeSocketcand, SocketcandParser } = require('../../../dist/lib/transport/socketcand-framing');
 const usb = require('../../../dist/lib/transport/usb-can-a-framing');
+const { frame: toFrame, frameText: toText } = require('../../support/can-frames');
 const { CanableFirmware } = require('../../support/can-peers');
-const { anyFrame, toFrame, toText } = require('../../support/transport-contract');
+const { anyFrame } = require('../../support/transport-contract');
 
 const check = (...property) => fc.assert(fc.property(...property), { seed: 1, numRuns: 200 });
 const ascii = (text) => Buffer.from(text, 'latin1');
