@@ -4,7 +4,7 @@ import { quote } from '../actuator/quantity';
 import { type BlockKind, checkParameter, PARAMETER_FIELDS, type ParameterValues } from '../codec/serial';
 import { messageOf } from '../errors';
 import { formatParameterNumber, parseParameterNumbers } from './parameter-numbers';
-import { decodeText } from './text';
+import { decodeText, detectEncoding } from './text';
 
 /** A .McParams or .AppParams file, as the vendor's tool writes them. */
 export interface ParameterFile {
@@ -30,7 +30,7 @@ export function parseParameterFile(input: string | Uint8Array, name = 'The file'
   const size = typeof input === 'string' ? Buffer.byteLength(input) : input.length;
   if (size > MAX_BYTES) throw badInput(`${name} has ${size} bytes, over the limit of 1 MB. Send ${EXPECTED}.`);
   try {
-    return parse(decodeText(input));
+    return parse(decodeXml(input));
   } catch (error) {
     throw badInput(`${name} cannot be read: ${messageOf(error)}`);
   }
@@ -47,6 +47,15 @@ export function formatParameterFile({ kind, values, extras, comment }: Parameter
     ...(comment === undefined ? {} : { [COMMENT]: comment.replace(/-(?=-|$)/g, '- ') }),
     [ROOTS[kind]]: Object.fromEntries([...numbers, ...Object.entries(extras)]) as Record<string, string>,
   });
+}
+
+/** A Chinese or Japanese Windows saves in a code page that only the file's declaration can tell. */
+function decodeXml(input: string | Uint8Array): string {
+  const text = decodeText(input);
+  const declared = /^<\?xml[^>]{0,40}encoding=["']([\w-]{1,20})["']/.exec(text)?.[1];
+  if (typeof input === 'string' || !declared || detectEncoding(input) !== 'windows-1252') return text;
+  const decoder = new TextDecoder(declared);
+  return /^utf|1252/.test(decoder.encoding) ? text : decoder.decode(input);
 }
 
 function parse(text: string): ParameterFile {

@@ -46,6 +46,11 @@ describe('a parameter file', () => {
     it(`reads ${how}`, () => assert.deepEqual(parseParameterFile(input), PARSED));
   }
 
+  it('reads in the code page that it declares', () => {
+    const { extras } = parseParameterFile(Buffer.from(FILE.replace('UTF-8', 'GBK').replace('°', '\xb6\xc8'), 'latin1'));
+    assert.match(extras.motor_description, /90度/);
+  });
+
   it("is written in the vendor's spelling", () => {
     assert.equal(formatParameterFile(PARSED), FILE);
   });
