@@ -43,3 +43,7 @@ export function serialFault(raw: number): Fault | undefined {
 export function serialFaultNumber(code: string): number | undefined {
   return FAULTS.findIndex(([candidate]) => candidate === code) + 1 || undefined;
 }
+
+export const NO_MIT_ON_V2 =
+  'a V2 drive takes no MIT commands over the R-link. Connect it through a CAN adapter: SocketCAN, SLCAN (such as a ' +
+  'CANable), USB-CAN-A or socketcand';
