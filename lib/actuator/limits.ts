@@ -49,12 +49,14 @@ class Check {
   }
 }
 
+export function missingSetting(setting: string): AkError {
+  const cause = `this command needs ${setting}, which the model does not give`;
+  return new AkError('AK_BAD_CONFIG', `${cause}; fill that in on the actuator`);
+}
+
 function need(value: number | undefined, setting: string): number {
-  if (value !== undefined) return value;
-  throw new AkError(
-    'AK_BAD_CONFIG',
-    `this command needs ${setting}, which the model does not give; set it on the actuator`,
-  );
+  if (value === undefined) throw missingSetting(setting);
+  return value;
 }
 
 function limitMit(check: Check, { ranges, limits }: ActuatorConfig, setpoint: MitSetpoint): MitSetpoint {

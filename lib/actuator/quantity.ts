@@ -41,6 +41,8 @@ const SCALES = {
 export type Kind = keyof typeof SCALES;
 
 const DEG_FACTORS: Partial<Record<Kind, number>> = { position: DEGREE, velocity: RPM, acceleration: RPM, jerk: RPM };
+/** Takes every unit, for checking a node's settings before it is known which actuator they are for. */
+export const ANY_ACTUATOR: UnitContext = { units: 'deg', motor: { polePairs: 1, gearRatio: 1 } };
 const SI: UnitContext = { units: 'rad', motor: {} };
 const NUMBER_AND_UNIT = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*(\D.*)?$/i;
 const COULD_BE_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;

@@ -16,7 +16,7 @@ export interface Reading {
   /** As on the wire: not unwrapped, inverted or offset. */
   position?: number;
   /** The position field is stuck at the end of its range. */
-  saturated?: true;
+  saturated?: boolean;
   velocity?: number;
   erpm?: number;
   current?: number;
@@ -24,8 +24,6 @@ export interface Reading {
   /** Of the driver board. */
   temperature?: number;
   fault?: Fault;
-  /** Something the drive flags while it keeps running. */
-  warning?: Fault;
   // Over R-link only.
   motorTemperature?: number;
   voltage?: number;
@@ -57,3 +55,26 @@ export interface Sample extends Omit<Reading, 'fault'> {
   /** The likely reason why there are no readings. */
   problem?: Problem;
 }
+
+/** The part of a sample that changes rarely, and that a node's status shows. */
+export type Status = Pick<Sample, 'state' | 'fault' | 'limit' | 'holding' | 'saturated' | 'referenceLost' | 'problem'>;
+
+/** The fields of a sample that hold a number, any of which may be absent. */
+export const READING_FIELDS = [
+  'position',
+  'velocity',
+  'current',
+  'torque',
+  'estimatedTorque',
+  'temperature',
+  'target',
+  'erpm',
+  'voltage',
+  'duty',
+  'inputCurrent',
+  'motorTemperature',
+  'id',
+  'iq',
+  'vd',
+  'vq',
+] as const satisfies readonly (keyof Sample)[];

@@ -1,4 +1,5 @@
-export type OriginMode = 'temporary' | 'permanent' | 'restore';
+export const ORIGIN_MODES = ['temporary', 'permanent', 'restore'] as const;
+export type OriginMode = (typeof ORIGIN_MODES)[number];
 
 /** The five MIT fields. */
 export interface MitOutput {

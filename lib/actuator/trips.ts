@@ -1,3 +1,5 @@
+import type { Units } from './config';
+import { formatQuantity } from './quantity';
 import type { Fault } from './sample';
 
 /** The faults that the link raises itself, apart from limits crossed, whose messages carry the figures. */
@@ -20,4 +22,10 @@ export const TRIPS = {
 
 export function portLost(cause: string): Fault {
   return { code: 'port-lost', message: `The port was lost while the actuator was active. ${cause}` };
+}
+
+export function referenceLost(before: number, after: number, units: Units): Fault {
+  const [from, to] = [before, after].map((position) => formatQuantity(position, 'position', units));
+  const message = `It went silent at ${from} and came back at ${to}, so it may have lost its reference. Check its origin.`;
+  return { code: 'reference-lost', message };
 }

@@ -1,0 +1,82 @@
+import { brakeOutput, type StopKind } from './braking';
+import type { Rig } from './run';
+
+/** All in ms. */
+const LONGEST_BRAKING = 2000;
+const LONGEST_BLIND_BRAKING = 300;
+const LONGEST_BRAKE_GAP = 20;
+const RELEASE_GAP = 10;
+const RETRY = 1;
+const LONGEST_REFUSAL = 600;
+const SLOWING_WINDOW = 100;
+
+/** An adapter that sends each frame once may lose one in arbitration. */
+const RELEASE_ROUNDS = 3;
+
+/** `hold`: slow enough to be held now. `undelivered`: the port took no release frame. */
+export type StopEnd = 'hold' | 'released' | 'undelivered';
+
+/** Brakes to rest, then releases or hands over to holding. */
+export class StopSequence {
+  dueAt: number;
+  private brakeUntil: number;
+  private readingsAtRest = 0;
+  private slowing: { speed: number; at: number };
+  private rounds = 0;
+  private giveUpAt?: number;
+
+  constructor(
+    private readonly rig: Rig,
+    public kind: StopKind,
+    private readonly startedAt: number,
+  ) {
+    const { config, feedback } = rig;
+    this.dueAt = startedAt;
+    this.brakeUntil = startedAt + (feedback.reading || config.openLoop ? LONGEST_BRAKING : LONGEST_BLIND_BRAKING);
+    this.slowing = { speed: Math.abs(feedback.velocity), at: startedAt };
+  }
+
+  /** A stop can only get looser: `hold` to `brake` to `release`. */
+  loosen(kind: StopKind, now: number): void {
+    if (this.kind === 'release' || kind === 'hold' || kind === this.kind) return;
+    this.kind = kind;
+    this.dueAt = now;
+  }
+
+  heard(now: number): void {
+    this.brakeUntil = this.startedAt + LONGEST_BRAKING;
+    this.readingsAtRest = this.rig.feedback.atRest ? this.readingsAtRest + 1 : 0;
+    // The first reading may be from before the stop.
+    if (this.kind === 'brake' && this.readingsAtRest >= 2) this.loosen('release', now);
+  }
+
+  step(now: number): StopEnd | undefined {
+    if (now < this.dueAt) return undefined;
+    if (this.kind === 'hold' && (this.rig.feedback.atRest || now >= this.brakeUntil || this.hasStoppedSlowing(now))) {
+      return 'hold';
+    }
+    if (now >= this.brakeUntil) this.kind = 'release';
+    if (this.kind === 'release') return this.release(now);
+    const { config, outlet, shaper } = this.rig;
+    const sent = outlet.brake(shaper.cap(brakeOutput(config, outlet.dialect)));
+    this.dueAt = now + (sent ? Math.min(1000 / config.rate, LONGEST_BRAKE_GAP) : RETRY);
+    return undefined;
+  }
+
+  /** A brake only slows a load that gravity pulls: it creeps on, and has to be caught. */
+  private hasStoppedSlowing(now: number): boolean {
+    if (now - this.slowing.at < SLOWING_WINDOW) return false;
+    const before = this.slowing.speed;
+    this.slowing = { speed: Math.abs(this.rig.feedback.velocity), at: now };
+    return this.slowing.speed > 0.95 * before;
+  }
+
+  private release(now: number): StopEnd | undefined {
+    this.giveUpAt ??= now + LONGEST_REFUSAL;
+    const sent = this.rig.outlet.release();
+    if (sent && ++this.rounds === RELEASE_ROUNDS) return 'released';
+    if (!sent && now >= this.giveUpAt) return this.rounds > 0 ? 'released' : 'undelivered';
+    this.dueAt = now + (sent ? RELEASE_GAP : RETRY);
+    return undefined;
+  }
+}

@@ -1,0 +1,316 @@
+import type { ActuatorConfig } from '../actuator/config';
+import { admit } from '../actuator/limits';
+import type { Fault, Reading, Sample, State, Status } from '../actuator/sample';
+import { NEUTRAL, type OriginMode } from '../actuator/setpoint';
+import { portLost, referenceLost, TRIPS } from '../actuator/trips';
+import { Alarm } from '../alarm';
+import type { Clock } from '../clock';
+import { AkError, type Problem } from '../errors';
+import { checkAgainstFeedback, pathRefusal, startingPoint, throwIf, trippedError } from './admission';
+import { stopKindAfter, type StopKind } from './braking';
+import type { Driver } from './driver';
+import { spendFlashWrite } from './flash-budget';
+import { OFFLINE_WAIT, type Command, type Outcome, type Path, type Settle, type Source } from './job';
+import { Machine } from './machine';
+import type { Memory } from './memory';
+import { Presence } from './presence';
+import type { Point } from './ramp';
+import { buildRig, Run, type Answer, type Rig } from './run';
+import { sampleOf } from './sampling';
+import { Watch } from './watch';
+
+export interface SupervisorEvents {
+  /** There is a new reading, or, with `changed`, a new state or fault, which must not be thinned away. */
+  sample(changed: boolean, timestamp?: number): void;
+  /** The likely reason for the drive's silence. */
+  diagnose(): Problem;
+}
+
+/**
+ * Runs one actuator's `Machine`: vets each request, feeds it readings and events, keeps its time and reports on it.
+ * A request calls its `settle` once, and one that is refused changes nothing.
+ */
+export class Supervisor {
+  private readonly rig: Rig;
+  private readonly machine: Machine;
+  private readonly watch: Watch;
+  private readonly presence: Presence;
+  private readonly alarm: Alarm;
+  private readonly flashWrites: number[];
+  private referenceLost: boolean;
+  private portOpen = false;
+  private life: 'running' | 'retiring' | 'retired' = 'running';
+  private published = '';
+  /** Until then, a drive that has not been heard yet has not gone offline. */
+  private quietUntil: number;
+
+  constructor(
+    readonly config: ActuatorConfig,
+    driver: Driver,
+    private readonly clock: Clock,
+    private readonly events: SupervisorEvents,
+    memory: Memory = {},
+  ) {
+    this.rig = buildRig(config, driver, memory);
+    this.machine = new Machine(this.rig, () => events.diagnose().message, memory.trip);
+    this.watch = new Watch(config, this.rig.feedback, memory.load);
+    this.presence = new Presence(config, driver, this.rig.feedback);
+    this.referenceLost = memory.referenceLost ?? false;
+    this.flashWrites = [...(memory.flashWrites ?? [])];
+    this.quietUntil = clock.now() + OFFLINE_WAIT;
+    this.alarm = new Alarm(clock, (lateness) => {
+      this.presence.excuse(lateness, clock.now());
+      this.advance();
+    });
+    this.alarm.by(clock.now());
+  }
+
+  get state(): State {
+    return this.machine.state;
+  }
+
+  /** Whether the drive is being sent anything but polls. */
+  get commanding(): boolean {
+    return this.machine.commanding;
+  }
+
+  status(): Status {
+    const { state, trip, phase } = this.machine;
+    const { reading } = this.rig.feedback;
+    const now = this.clock.now();
+    const status: Status = { state, fault: trip ?? null };
+    const limit = this.rig.shaper.recentLimit(now);
+    if (limit) status.limit = limit;
+    if (phase.name === 'holding') status.holding = true;
+    if (this.referenceLost) status.referenceLost = true;
+    if (reading?.saturated) status.saturated = true;
+    const expected = now < this.quietUntil || (this.config.openLoop && this.portOpen);
+    if (!reading && !expected) status.problem = this.events.diagnose();
+    return status;
+  }
+
+  sample(timestamp: number): Sample {
+    return sampleOf(this.config, this.rig.feedback, this.status(), this.machine.run?.target, timestamp);
+  }
+
+  memory(): Memory {
+    const { referenceLost, flashWrites, machine, watch } = this;
+    const { mayBeRunning } = this.rig.outlet;
+    const reference = { ...this.rig.feedback.reference };
+    return { trip: machine.trip, referenceLost, mayBeRunning, reference, load: watch.load, flashWrites };
+  }
+
+  /** Readings a second that someone wants, for a drive that has to be asked for each. */
+  setDemand(rate: number): void {
+    this.presence.demand = rate;
+    this.alarm.by(this.clock.now());
+  }
+
+  command({ setpoint, complete, tolerance, ttl }: Command, issuedAt: number, settle: Settle): void {
+    this.request(settle, () => {
+      const source = admit(this.config, setpoint === 'enable' ? NEUTRAL : setpoint);
+      const untilReached = complete === 'reached' && setpoint !== 'enable';
+      throwIf(this.rig.outlet.refusal(source.setpoint));
+      this.whenOnline(issuedAt, settle, this.config.openLoop, () => {
+        if (setpoint === 'enable' && this.machine.run) return settle('done');
+        checkAgainstFeedback(source.setpoint, untilReached, this.rig);
+        this.start(source, issuedAt, ttl, { settle, untilReached, tolerance });
+      });
+    });
+  }
+
+  /** Tells where a path would have to begin, or why the actuator could not follow one. It moves nothing. */
+  locate(issuedAt: number, settle: (result: Point | Outcome | AkError) => void): void {
+    this.request(settle, () => this.whenOnline(issuedAt, settle, false, () => settle(startingPoint(this.rig))));
+  }
+
+  /** Why a path with these gains could not take the drive to this position, if it could not. */
+  pathRefusal(position: number, gains: Path['gains']): AkError | undefined {
+    return pathRefusal(position, gains, this.rig);
+  }
+
+  /** Settles with `done` at the path's end, whose point is then held. */
+  follow(path: Path, issuedAt: number, settle: Settle): void {
+    this.request(settle, () =>
+      this.whenOnline(issuedAt, settle, false, () => {
+        throwIf(this.pathRefusal(startingPoint(this.rig).position, path.gains));
+        this.start({ path }, issuedAt, path.ttl, { settle });
+      }),
+    );
+  }
+
+  setOrigin(origin: OriginMode, issuedAt: number, settle: Settle): void {
+    this.request(settle, () => {
+      const { outlet } = this.rig;
+      if (origin !== 'temporary' || !outlet.driver.offsetOrigin) throwIf(outlet.refusal({ mode: 'origin', origin }));
+      this.whenOnline(issuedAt, settle, false, () => {
+        if (this.commanding && outlet.mayBeRunning && this.config.onStop === 'hold') {
+          const cause = 'setting the origin lets go of the load, which onStop "hold" says would fall';
+          throw new AkError('AK_UNSUPPORTED', `${cause}. Support the load, and send "release" first`);
+        }
+        if (origin !== 'temporary') spendFlashWrite(this.flashWrites, this.clock.now());
+        this.machine.setOrigin({ origin, settle }, this.clock.now());
+      });
+    });
+  }
+
+  /** Stop frames go out even if it seems idle. */
+  stop(kind: StopKind, settle?: Settle): void {
+    this.machine.stop(kind, this.clock.now(), 'superseded', settle);
+    this.advance();
+  }
+
+  /** Stops it only if it is doing something, or waiting to. */
+  interrupt(kind: StopKind, settle?: Settle): void {
+    if (this.commanding) return this.stop(kind, settle);
+    this.machine.cancel('superseded');
+    settle?.('done');
+  }
+
+  emergencyStop(settle?: Settle): void {
+    const trip = (this.machine.trip ??= TRIPS.emergencyStop);
+    this.machine.stop(stopKindAfter(trip, this.config.onStop), this.clock.now(), trippedError(trip), settle);
+    this.advance();
+  }
+
+  reset(settle: Settle): void {
+    const obstacle = this.machine.trip && this.watch.obstacleToReset(this.machine.trip);
+    if (obstacle) return settle(new AkError('AK_TRIPPED', `cannot reset: ${obstacle}`));
+    this.machine.trip = undefined;
+    this.referenceLost = false;
+    this.advance();
+    settle('done');
+  }
+
+  /** Stops it for good, without holding, and lets go of the clock. */
+  retire(done: () => void): void {
+    this.life = 'retiring';
+    const finish = (): void => {
+      this.life = 'retired';
+      this.machine.enter({ name: 'idle' }, 'superseded');
+      this.alarm.clear();
+      done();
+    };
+    if (this.rig.outlet.mayBeRunning) this.stop(this.machine.finalStop, finish);
+    else this.interrupt('release', finish);
+  }
+
+  /** `timestamp` is for a reading that is not from now, as in a replay. */
+  heard(reading: Reading, timestamp?: number): void {
+    const { machine, rig } = this;
+    const now = this.clock.now();
+    const wasSilent = !rig.feedback.reading;
+    this.quietUntil = -Infinity;
+    machine.heard(reading, now, () => {
+      const before = rig.feedback.update(reading, now);
+      if (before !== undefined && !this.config.openLoop) this.loseReference(before, now);
+      const fault = this.watch.check(reading, machine.run !== undefined, now);
+      if (fault) machine.tripOn(fault, now);
+    });
+    this.resumeWaiting();
+    // Frames that were sent while it was silent may have been queued somewhere, and reached it just now.
+    if (wasSilent) machine.stopAgain(now);
+    this.advance({ timestamp });
+  }
+
+  /** The drive has announced that it has just started. */
+  restarted(): void {
+    this.goOffline(TRIPS.restarted);
+  }
+
+  portLost({ message }: Problem): void {
+    this.portOpen = false;
+    this.goOffline(portLost(message));
+  }
+
+  portOpened(): void {
+    const { phase } = this.machine;
+    this.portOpen = true;
+    this.presence.pollSoon();
+    if (phase.name === 'waiting' && phase.blind) this.resumeWaiting();
+    this.machine.stopAgain(this.clock.now());
+    this.advance();
+  }
+
+  /** For when whoever commands it can no longer be relied on: trips it if it is active, and drops a waiting request. */
+  abandon(fault: Fault): void {
+    if (this.machine.run) this.machine.tripOn(fault, this.clock.now());
+    else this.machine.cancel(new AkError('AK_TIMEOUT', fault.message));
+    this.advance();
+  }
+
+  private request(settle: Settle, attempt: () => void): void {
+    try {
+      if (this.life !== 'running') throw new AkError('AK_OFFLINE', 'its connection is closing');
+      if (this.machine.trip) throw trippedError(this.machine.trip);
+      if (this.machine.settingOrigin) {
+        throw new AkError('AK_UNSUPPORTED', 'its origin is being set. Send this after ak-set-origin has finished');
+      }
+      attempt();
+    } catch (error) {
+      if (!(error instanceof AkError)) throw error;
+      settle(error);
+    }
+    this.advance();
+  }
+
+  private whenOnline(issuedAt: number, settle: Settle, blind: boolean, resume: () => void): void {
+    const deadline = issuedAt + OFFLINE_WAIT;
+    if (this.clock.now() > deadline) throw new AkError('AK_OFFLINE', 'its link was not ready in time; send it again');
+    if (this.rig.feedback.reading || (blind && this.portOpen)) return resume();
+    // Waiting would cut short a stop, or an open-loop command.
+    if (this.commanding && this.rig.outlet.mayBeRunning) throw this.machine.offlineError();
+    this.machine.wait({ name: 'waiting', deadline, blind, resume, settle });
+  }
+
+  private resumeWaiting(): void {
+    const waiting = this.machine.takeWaiting();
+    if (waiting) this.request(waiting.settle, waiting.resume);
+  }
+
+  private start(source: Source, issuedAt: number, ttl: number | undefined, answer: Answer): void {
+    const now = this.clock.now();
+    const expiresAt = issuedAt + Math.min(ttl ?? Infinity, this.config.commandTimeout ?? Infinity);
+    if (now >= expiresAt) throw new AkError('AK_TIMEOUT', 'its ttl or commandTimeout ran out before it could be sent');
+    this.machine.start(new Run(this.rig, source, expiresAt, answer), now);
+  }
+
+  private loseReference(before: number, now: number): void {
+    const { machine } = this;
+    const fault = referenceLost(before, this.rig.feedback.position ?? 0, this.config.units);
+    if (machine.trip && !this.referenceLost) {
+      machine.trip = { ...machine.trip, message: `${machine.trip.message} ${fault.message}` };
+    }
+    this.referenceLost = true;
+    machine.tripOn(fault, now);
+  }
+
+  private goOffline(fault: Fault): void {
+    this.rig.feedback.lose();
+    if (this.commanding && this.rig.outlet.mayBeRunning) this.machine.tripOn(fault, this.clock.now());
+    this.advance();
+  }
+
+  /** Does what is due, tells of any change, and sets the next wake-up. */
+  private advance(heard?: { timestamp?: number }): void {
+    const { machine, presence } = this;
+    const now = this.clock.now();
+    const silentAt = (): number => (machine.phase.name === 'zeroing' ? Infinity : presence.silentAt);
+    if (now >= silentAt()) {
+      if (!this.config.openLoop) return this.goOffline(TRIPS.noFeedback);
+      this.rig.feedback.lose();
+    }
+    machine.step(now);
+    if (this.life === 'retired') return;
+    presence.poll(machine.commanding, now);
+
+    const { state, trip, phase } = machine;
+    const quiet = now < this.quietUntil;
+    const key = `${state} ${trip?.code} ${!this.rig.feedback.reading} ${this.referenceLost} ${phase.name === 'holding'}`;
+    const changed = key !== this.published && !(quiet && state === 'offline' && this.published === '');
+    if (changed) this.published = key;
+    if (changed || heard) this.events.sample(changed, heard?.timestamp);
+    const announceAt = quiet ? this.quietUntil : Infinity;
+    this.alarm.by(Math.min(machine.dueAt, silentAt(), announceAt, presence.pollDueAt(machine.commanding)));
+  }
+}

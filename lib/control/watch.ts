@@ -1,0 +1,121 @@
+import type { ActuatorConfig } from '../actuator/config';
+import { DEGREE, formatQuantity, type Kind } from '../actuator/quantity';
+import type { Fault, Reading } from '../actuator/sample';
+import type { Feedback } from './feedback';
+
+/** A limit on a magnitude is crossed once a reading has been over `factor` × limit + `margin` for `ms`. */
+const THRESHOLDS = [
+  { kind: 'velocity', limit: 'maxVelocity', code: 'over-speed', factor: 1.1, margin: 0.2, ms: 300 },
+  { kind: 'velocity', limit: 'maxVelocity', code: 'over-speed', factor: 1.5, margin: 0.5, ms: 50 },
+  { kind: 'current', limit: 'maxCurrent', code: 'over-current', factor: 1.1, margin: 0.2, ms: 100 },
+  { kind: 'torque', limit: 'maxTorque', code: 'over-torque', factor: 1.15, margin: 0.1, ms: 100 },
+] as const;
+
+const POSITION_TOLERANCE = 2 * DEGREE;
+/** How far below `maxTemperature` the drive has to cool before a reset, in °C. */
+const TEMPERATURE_HYSTERESIS = 10;
+/** The time constant of the mean square of the load, in ms. */
+const LOAD_WINDOW = 20_000;
+/** As mean squares of load over rating: the second is 90 % of the rating. */
+const OVERLOAD = 1.02;
+const LOAD_FOR_RESET = 0.81;
+
+/** Holds a drive's readings against its limits. */
+export class Watch {
+  private readonly overSince = THRESHOLDS.map(() => Infinity);
+  /** The nearest that the shaft has been to its position limits from outside, since it was last limp. */
+  private leastOutside = Infinity;
+  private loadAt?: number;
+
+  /** `load` is the mean square of the load over its rating. */
+  constructor(
+    private readonly config: ActuatorConfig,
+    private readonly feedback: Feedback,
+    public load = 0,
+  ) {}
+
+  /** Speed, effort and position count only while `driving`: a limp shaft may be turned anywhere by hand. */
+  check(reading: Reading, driving: boolean, now: number): Fault | undefined {
+    this.addLoad(reading, now);
+    const fault = reading.fault ?? this.temperature(reading, 0);
+    if (driving) return fault ?? this.position() ?? this.magnitudes(reading, now) ?? this.overload();
+    this.overSince.fill(Infinity);
+    this.leastOutside = this.outside();
+    return fault;
+  }
+
+  /** Why the trip cannot be reset yet, if it cannot. */
+  obstacleToReset(trip: Fault): string | undefined {
+    const { reading } = this.feedback;
+    if (reading?.fault) return `the drive still reports ${reading.fault.code}. ${reading.fault.message}`;
+    const wasHot = trip.code.endsWith('over-temperature');
+    if (wasHot && !reading) return 'it was too hot, and gives no temperature now; restore its feedback first';
+    if (reading && this.temperature(reading, wasHot ? TEMPERATURE_HYSTERESIS : 0)) {
+      const cool = this.config.limits.maxTemperature - TEMPERATURE_HYSTERESIS;
+      return `it is at ${hottest(reading)} °C; let it cool below ${cool} °C`;
+    }
+    if (trip.code === 'overload' && this.load > LOAD_FOR_RESET) {
+      return `it needs ${Math.ceil((LOAD_WINDOW / 1000) * Math.log(this.load / LOAD_FOR_RESET))} s more of rest`;
+    }
+    return undefined;
+  }
+
+  private show(value: number, kind: Kind): string {
+    return formatQuantity(value, kind, this.config.units);
+  }
+
+  private temperature(reading: Reading, margin: number): Fault | undefined {
+    const { maxTemperature } = this.config.limits;
+    if (hottest(reading) < maxTemperature - margin) return undefined;
+    const message = `${hottest(reading)} °C reached maxTemperature (${maxTemperature} °C). Let it cool, and reduce the load.`;
+    return { code: 'over-temperature', message };
+  }
+
+  private outside(): number {
+    const { minPosition = -Infinity, maxPosition = Infinity } = this.config.limits;
+    const { position } = this.feedback;
+    return position === undefined ? 0 : Math.max(0, position - maxPosition, minPosition - position);
+  }
+
+  private position(): Fault | undefined {
+    const outside = this.outside();
+    this.leastOutside = Math.min(this.leastOutside, outside);
+    if (outside <= this.leastOutside + POSITION_TOLERANCE) return undefined;
+    const position = this.feedback.position ?? 0;
+    const limit = position > (this.config.limits.maxPosition ?? Infinity) ? 'maxPosition' : 'minPosition';
+    const where = `${this.show(position, 'position')} is ${this.show(outside, 'position')} past ${limit}`;
+    return { code: 'position-limit', message: `Position ${where}. After a reset, move back inside.` };
+  }
+
+  private magnitudes(reading: Reading, now: number): Fault | undefined {
+    for (const [index, { kind, limit, code, factor, margin, ms }] of THRESHOLDS.entries()) {
+      const value = Math.abs(kind === 'velocity' ? this.feedback.velocity : (reading[kind] ?? 0));
+      const max = this.config.limits[limit] ?? Infinity;
+      this.overSince[index] = value > max * factor + margin ? Math.min(this.overSince[index], now) : Infinity;
+      if (now - this.overSince[index] < ms) continue;
+      const cause = `The ${kind} of ${this.show(value, kind)} passed ${limit} (${this.show(max, kind)}).`;
+      return { code, message: `${cause} Check the load, and command less or raise the limit.` };
+    }
+    return undefined;
+  }
+
+  private addLoad({ current, torque }: Reading, now: number): void {
+    const { ratedCurrent = Infinity, ratedTorque = Infinity } = this.config.motor;
+    const share = current === undefined ? (torque ?? 0) / ratedTorque : current / ratedCurrent;
+    const elapsed = now - (this.loadAt ?? now);
+    this.loadAt = now;
+    this.load += (share * share - this.load) * (1 - Math.exp(-elapsed / LOAD_WINDOW));
+  }
+
+  private overload(): Fault | undefined {
+    if (this.load <= OVERLOAD) return undefined;
+    return {
+      code: 'overload',
+      message: 'The load has averaged more than the continuous rating over about 20 s. Lighten it, or pause more.',
+    };
+  }
+}
+
+function hottest({ temperature = -Infinity, motorTemperature = -Infinity }: Reading): number {
+  return Math.max(temperature, motorTemperature);
+}
