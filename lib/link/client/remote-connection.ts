@@ -1,0 +1,194 @@
+import { EventEmitter } from 'node:events';
+import { badConfig } from '../../actuator/setting';
+import { systemClock } from '../../clock';
+import { AkError, type Problem } from '../../errors';
+import { checkBudget } from '../budget';
+import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
+import type { HaltCause } from '../link';
+import type { LinkSettings } from '../settings';
+import { portIdentity } from './claims';
+import { LinkProcess, type Notice } from './link-process';
+import type { RemoteActuator } from './remote-actuator';
+
+export type ConnectionState = { name: 'closed' | 'connecting' | 'open' } | { name: 'down'; problem: Problem };
+
+interface ConnectionEvents {
+  state: [state: ConnectionState];
+  /** A link process has started, which knows nothing of calls made to the one before. */
+  started: [];
+}
+
+/** In ms. The first restart is at once, because a motor may be running. */
+const RESTART_DELAYS = [0, 250, 500, 1000, 2000, 5000];
+/** A link process that lived this long did not die of something that will kill the next. */
+const HEALTHY_LIFE = 10_000;
+/** A deploy takes a connection's users away and brings them back. It is kept open across that. */
+const LINGER = 1000;
+
+/** Those with a link process, in the order that they got one. */
+const running = new Set<RemoteConnection>();
+
+/** A connection as Node-RED's process sees it. It runs a link process for as long as it has users. */
+export class RemoteConnection extends EventEmitter<ConnectionEvents> {
+  state: ConnectionState = { name: 'closed' };
+  readonly actuators = new Map<string, RemoteActuator>();
+  private process?: LinkProcess;
+  private closing?: Promise<void>;
+  private timer?: NodeJS.Timeout;
+  private users = 0;
+  private deaths = 0;
+  private finished = false;
+
+  constructor(
+    readonly settings: LinkSettings,
+    readonly name: string,
+  ) {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  /** Whether a message that arrives now may have been queued while this process was frozen. */
+  get stale(): boolean {
+    return this.process?.freezeGuard.stale ?? false;
+  }
+
+  /** Whether `call` would reach a link process. */
+  get linked(): boolean {
+    return this.process !== undefined && !this.closing;
+  }
+
+  /** Opens the connection for its first user. Returns the function that ends this use. */
+  use(): () => void {
+    if (this.users++ === 0) this.start();
+    let used = true;
+    return () => {
+      if (used && --this.users === 0 && !this.finished) this.later(LINGER, () => void this.stop());
+      used = false;
+    };
+  }
+
+  /** Throws AK_BAD_CONFIG if the actuator cannot share the connection with those already on it. */
+  add(actuator: RemoteActuator): void {
+    const { config } = actuator;
+    const others = [...this.actuators.values()].map((other) => other.config);
+    const twin = others.find((other) => other.canId === config.canId);
+    if (twin && config.via === 'rlink')
+      throw badConfig(`${this.name} already has ${twin.name}; an R-link reaches one drive`);
+    if (twin) throw badConfig(`${twin.name} has id ${config.canId} on ${this.name} too; give each drive its own id`);
+    checkBudget(this.settings, [...others, config]);
+    const conflict = this.linked && this.conflict([config.canId]);
+    if (conflict) throw badConfig(conflict);
+    this.actuators.set(config.id, actuator);
+    if (this.linked) actuator.attach();
+  }
+
+  /** Resolves once the actuator has been stopped. */
+  async remove({ config: { id } }: RemoteActuator): Promise<void> {
+    await (this.closing ?? this.process?.call('detach', { id }).catch(() => undefined));
+    await this.closing;
+    this.actuators.delete(id);
+  }
+
+  call<Name extends CallName>(
+    name: Name,
+    args: ArgsOf<Name>,
+    progress?: (progress: ProgressOf<Name>) => void,
+  ): Promise<ResultOf<Name>> {
+    if (this.process && !this.closing) return this.process.call(name, args, progress);
+    const problem = this.state.name === 'down' ? this.state.problem : undefined;
+    const code = problem?.code === 'port-conflict' ? 'AK_BAD_CONFIG' : 'AK_OFFLINE';
+    return Promise.reject(new AkError(code, problem?.message ?? `${this.name} is closed`));
+  }
+
+  /** Ends work on the connection that is no actuator's, such as a calibration. */
+  halt(cause: HaltCause): void {
+    if (this.linked) this.call('halt', { cause }).catch(() => undefined);
+  }
+
+  /** For good. Resolves once the motors are stopped and the port is free. */
+  close(): Promise<void> {
+    this.finished = true;
+    return this.stop();
+  }
+
+  private start(): void {
+    clearTimeout(this.timer);
+    if (this.process || this.finished || this.users === 0) return;
+    const conflict = this.conflict([...this.actuators.values()].map(({ config }) => config.canId));
+    if (conflict) {
+      this.goDown({ code: 'port-conflict', message: `${this.name}: ${conflict}.` });
+      return this.later(LINGER, () => this.start());
+    }
+    const startedAt = systemClock.now();
+    this.process = new LinkProcess(this.settings, {
+      notice: (notice) => this.notice(notice),
+      ended: (how) => this.ended(how, systemClock.now() - startedAt),
+    });
+    running.add(this);
+    if (this.state.name !== 'down') this.setState({ name: 'connecting' });
+    for (const actuator of this.actuators.values()) actuator.attach();
+    this.emit('started');
+  }
+
+  private async stop(): Promise<void> {
+    clearTimeout(this.timer);
+    if (!this.process) return this.setState({ name: 'closed' });
+    await (this.closing ??= this.process.close());
+  }
+
+  private ended(how: string, life: number): void {
+    const asked = this.closing !== undefined;
+    this.process = this.closing = undefined;
+    running.delete(this);
+    if (asked) {
+      for (const actuator of this.actuators.values()) actuator.linkEnded();
+      this.setState({ name: 'closed' });
+      return this.start();
+    }
+    this.goDown({
+      code: 'link-lost',
+      message: `The link process of ${this.name} ended (${how}), and is being restarted.`,
+    });
+    this.deaths = life > HEALTHY_LIFE ? 0 : this.deaths;
+    const delay = RESTART_DELAYS[Math.min(this.deaths++, RESTART_DELAYS.length - 1)];
+    // One that left by itself has stopped its motors, and was most likely signalled along with this process.
+    this.later(how === 'exit code 0' ? Math.max(delay, 500) : delay, () => this.start());
+  }
+
+  private goDown(problem: Problem): void {
+    if (this.state.name !== 'down' || this.state.problem.message !== problem.message) {
+      this.setState({ name: 'down', problem });
+    }
+    for (const actuator of this.actuators.values()) actuator.linkEnded(problem);
+  }
+
+  private conflict(canIds: number[]): string | undefined {
+    const port = portIdentity(this.settings);
+    for (const other of running) {
+      if (!port || other === this || portIdentity(other.settings)?.key !== port.key) continue;
+      if (port.exclusive) return `${other.name} has the port ${port.key} already; use one connection for each port`;
+      const twin = [...other.actuators.values()].find(({ config }) => canIds.includes(config.canId))?.config;
+      if (twin)
+        return `${twin.name} on ${other.name} has id ${twin.canId} on ${port.key} already; remove one of the two`;
+    }
+    return undefined;
+  }
+
+  private notice(notice: Notice): void {
+    if (notice.type === 'port') {
+      return this.setState(notice.problem ? { name: 'down', problem: notice.problem } : { name: 'open' });
+    }
+    for (const { id, status, memory } of notice.statuses) this.actuators.get(id)?.report(status, memory);
+    for (const { id, sample, changed } of notice.samples) this.actuators.get(id)?.deliver(sample, changed);
+  }
+
+  private setState(state: ConnectionState): void {
+    this.state = state;
+    this.emit('state', state);
+  }
+
+  private later(ms: number, action: () => void): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(action, ms);
+  }
+}
