@@ -1,0 +1,40 @@
+import type { NodeAPI } from 'node-red';
+import { parseStopAction } from '../../lib/actuator/stop-options';
+import type { Outcome } from '../../lib/control/job';
+import { AkError } from '../../lib/errors';
+import type { RemoteActuator } from '../../lib/link/client/remote-actuator';
+import { attempt, defineNode, named } from '../shared/define';
+import { findActuator, workingActuators, workingConnections } from '../shared/registry';
+import { Targets } from '../shared/targets';
+
+export = (RED: NodeAPI): void =>
+  defineNode(RED, 'ak-stop', (context) => {
+    const action = parseStopAction(context.settings);
+    const { fixed } = new Targets(context).open();
+    const perform = (actuator: RemoteActuator): Promise<Outcome> =>
+      (action === 'reset' ? actuator.reset() : actuator.stop(action)).catch((error: unknown) => {
+        throw named(actuator.config.name, error);
+      });
+
+    return async (message, send) => {
+      const name = message.actuator ?? '';
+      const chosen = fixed ?? (name === '' ? undefined : attempt(() => findActuator(name, 'msg.actuator')));
+      if (chosen instanceof AkError && action === 'reset') throw chosen;
+      // A misspelt name must not be the reason why a motor keeps running, so it stops them all, and is then reported.
+      const one = chosen instanceof AkError ? undefined : chosen;
+      const results = Promise.allSettled((one ? [one] : workingActuators()).map(perform));
+      if (action !== 'reset') {
+        const connections = one
+          ? [one.connection].filter(({ settings }) => settings.kind === 'rlink')
+          : workingConnections();
+        for (const connection of connections) connection.halt(action);
+      }
+
+      const failures = (await results).flatMap((result) =>
+        result.status === 'rejected' ? [result.reason as AkError] : [],
+      );
+      if (chosen instanceof AkError) failures.push(new AkError(chosen.code, `${chosen.message}. All were stopped`));
+      if (failures.length > 0) throw new AkError(failures[0].code, failures.map((error) => error.message).join('; '));
+      send(message);
+    };
+  });
