@@ -59,9 +59,9 @@ export function withApproach({ axes }: Plan, from: readonly Kinematics[]): Cours
   return axes.map(({ route, track }, axis) => new Course({ ...route, first: [approach[axis], ...route.first] }, track));
 }
 
-/** Seconds from the end of the approach to the end, or to the start of the second lap. */
-export function lapDuration({ axes }: Plan): number {
-  return durationOf(axes[0].route.first);
+/** Seconds that the first lap takes after the approach, or that each later one takes. */
+export function lapDuration({ axes }: Plan, lap: keyof Route): number {
+  return durationOf(axes[0].route[lap]);
 }
 
 function startOf(axes: readonly AxisPlan[]): number[] {

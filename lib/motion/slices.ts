@@ -12,10 +12,10 @@ export function breakAt(row: number): boolean {
   return row % ROWS_PER_STEP === ROWS_PER_STEP - 1;
 }
 
-/** Runs `work` between the event loop's other duties. Rejects with the signal's reason once it is aborted. */
-export async function inSlices<Result>(work: Work<Result>, signal?: AbortSignal): Promise<Result> {
+/** Runs `work` between the event loop's other duties. `check` runs before each slice, and throws to end it. */
+export async function inSlices<Result>(work: Work<Result>, check?: () => void): Promise<Result> {
   for (;;) {
-    signal?.throwIfAborted();
+    check?.();
     const end = performance.now() + SLICE_MS;
     do {
       const step = work.next();

@@ -162,9 +162,10 @@ describe('reading a trajectory from CSV', () => {
 
   it('lets the event loop turn while it reads, and can be abandoned', async () => {
     const text = csv('time,position', 100_000, 0.001, Math.sin);
-    const stop = new AbortController();
-    setImmediate(() => stop.abort(new Error('abandoned')));
-    await assert.rejects(inSlices(readScript(text, { all: arm, own: arm[0] }), stop.signal), /abandoned/);
+    let abandoned = false;
+    setImmediate(() => (abandoned = true));
+    const reading = inSlices(readScript(text, { all: arm, own: arm[0] }), () => assert.ok(!abandoned, 'abandoned'));
+    await assert.rejects(reading, /abandoned/);
   });
 });
 
