@@ -2,6 +2,7 @@ import { AkError } from '../errors';
 import type { ActuatorConfig } from './config';
 import { clamp, erpmPerRadPerSecond, formatQuantity, type Kind } from './quantity';
 import type { ActiveLimit } from './sample';
+import { NO_MIT_ON_V2 } from './serial-faults';
 import type { MitSetpoint, ServoOutput, Setpoint } from './setpoint';
 
 export interface Admitted {
@@ -59,7 +60,8 @@ function need(value: number | undefined, setting: string): number {
   return value;
 }
 
-function limitMit(check: Check, { ranges, limits }: ActuatorConfig, setpoint: MitSetpoint): MitSetpoint {
+function limitMit(check: Check, { ranges, limits, via, firmware }: ActuatorConfig, setpoint: MitSetpoint): MitSetpoint {
+  if (via === 'rlink' && firmware !== 'v3') throw new AkError('AK_UNSUPPORTED', NO_MIT_ON_V2);
   if (!ranges) throw new AkError('AK_UNSUPPORTED', 'servo firmware takes no MIT commands; use ak-servo');
   need(limits.maxTorque, 'maxTorque');
   const { approach, position, velocity, torque, kp, kd } = setpoint;

@@ -60,6 +60,11 @@ function normalise(symbol: string): string {
     .replace(/[\s·⋅*^]/g, '');
 }
 
+/** Typeset text has its own minus sign, and a Chinese keyboard its own full-width digits. */
+function plainDigits(text: string): string {
+  return text.replace(/^−/, '-').replace(/[＋-９]/g, (wide) => wide.normalize('NFKC'));
+}
+
 /** The unit in which a bare number of this kind is read and shown. */
 export function unitOf(kind: Kind, units: Units): string {
   return SCALES[kind].bare[units === 'deg' ? 0 : 1];
@@ -106,7 +111,7 @@ export function parseQuantity(value: unknown, kind: Kind, label: string, context
   if (typeof value === 'number') {
     result = value * bareFactor(kind, context.units);
   } else if (typeof value === 'string' && value.length <= MAX_LENGTH) {
-    const [, digits, unit] = NUMBER_AND_UNIT.exec(value.trim().replace(/^−/, '-')) ?? [];
+    const [, digits, unit] = NUMBER_AND_UNIT.exec(plainDigits(value.trim())) ?? [];
     if (digits !== undefined && COULD_BE_THOUSANDS.test(digits)) {
       const readings = `${digits.replace(',', '.')} or ${digits.replace(',', '')}`;
       throw new AkError('AK_BAD_INPUT', `${label} ${quote(value)} is ambiguous; write ${readings}`);

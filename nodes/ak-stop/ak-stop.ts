@@ -3,9 +3,15 @@ import { parseStopAction } from '../../lib/actuator/stop-options';
 import type { Outcome } from '../../lib/control/job';
 import { AkError } from '../../lib/errors';
 import type { RemoteActuator } from '../../lib/link/client/remote-actuator';
+import type { RemoteConnection } from '../../lib/link/client/remote-connection';
 import { attempt, defineNode, named } from '../shared/define';
 import { findActuator, workingActuators, workingConnections } from '../shared/registry';
 import { Targets } from '../shared/targets';
+
+/** An R-link reaches one drive, so stopping its actuator also ends a calibration on it. A bus is shared. */
+function connectionsOf(actuator?: RemoteActuator): RemoteConnection[] {
+  return actuator ? [actuator.connection].filter(({ settings }) => settings.kind === 'rlink') : workingConnections();
+}
 
 export = (RED: NodeAPI): void =>
   defineNode(RED, 'ak-stop', (context) => {
@@ -23,11 +29,9 @@ export = (RED: NodeAPI): void =>
       // A misspelt name must not be the reason why a motor keeps running, so it stops them all, and is then reported.
       const one = chosen instanceof AkError ? undefined : chosen;
       const results = Promise.allSettled((one ? [one] : workingActuators()).map(perform));
-      if (action !== 'reset') {
-        const connections = one
-          ? [one.connection].filter(({ settings }) => settings.kind === 'rlink')
-          : workingConnections();
-        for (const connection of connections) connection.halt(action);
+      for (const connection of connectionsOf(one)) {
+        if (action !== 'reset') connection.halt(action);
+        else if (!connection.stale) connection.emergencyStopped = false;
       }
 
       const failures = (await results).flatMap((result) =>

@@ -25,6 +25,9 @@ export function defineConnection(
   fallbackName: string,
   parse: (settings: RawSettings) => LinkSettings,
 ): void {
+  // By node id, so that an emergency stop outlives a deploy.
+  const emergencyStopped = new Set<string>();
+
   defineNode(RED, type, (context) => {
     const { node, settings, status } = context;
     const name = node.name || fallbackName;
@@ -49,6 +52,10 @@ export function defineConnection(
       node.warn(state.problem.message);
     });
 
-    context.onClose(() => connection.close());
+    connection.emergencyStopped = emergencyStopped.delete(node.id);
+    context.onClose(() => {
+      if (connection.emergencyStopped) emergencyStopped.add(node.id);
+      return connection.close();
+    });
   });
 }

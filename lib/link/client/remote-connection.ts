@@ -32,6 +32,8 @@ const running = new Set<RemoteConnection>();
 export class RemoteConnection extends EventEmitter<ConnectionEvents> {
   state: ConnectionState = { name: 'closed' };
   readonly actuators = new Map<string, RemoteActuator>();
+  /** Latched by an emergency stop of the whole connection, for work that has no actuator to trip. */
+  emergencyStopped = false;
   private process?: LinkProcess;
   private closing?: Promise<void>;
   private timer?: NodeJS.Timeout;
@@ -102,6 +104,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
 
   /** Ends work on the connection that is no actuator's, such as a calibration. */
   halt(cause: HaltCause): void {
+    this.emergencyStopped ||= cause === 'emergency-stop';
     if (this.linked) this.call('halt', { cause }).catch(() => undefined);
   }
 
