@@ -36,7 +36,7 @@ export function* readRows(rows: readonly unknown[], roster: Roster): Work<Script
   const layout = layoutOf(keys, roster);
   const objects = rows as readonly Fields[];
   if (!layout.time) return readWaypoints(objects, keys, layout, roster);
-  return yield* readTimed(objects, keys, new TrajectoryTable(layout, layout.time, roster, rows.length));
+  return yield* readTimed(objects, keys, new TrajectoryTable(layout, layout.time, roster, rows.length, 'objects'));
 }
 
 function* readTimed(rows: readonly Fields[], keys: readonly string[], table: TrajectoryTable): Work<Trajectory> {

@@ -41,7 +41,7 @@ export function* readTrajectoryCsv(source: Source, roster: Roster): Work<Traject
   const { delimiter, cells, units, lines } = yield* findHeader(head.slice(0, HEAD_LINES));
   const layout = layoutOf(cells, roster, units);
   if (!layout.time) throw badInput('the time column has the name of an actuator; call it "time"');
-  const table = new TrajectoryTable(layout, layout.time, roster, Math.max(0, lineCount - lines));
+  const table = new TrajectoryTable(layout, layout.time, roster, Math.max(0, lineCount - lines), 'csv');
 
   function* body(): Generator<string> {
     if (head.length > lines) yield `${head.slice(lines).join('\n')}\n`;

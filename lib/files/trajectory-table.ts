@@ -17,6 +17,8 @@ export const MAX_POINTS = 8_000_000;
 const MAX_NAMES = 256;
 /** Feedback that arrived in one burst has times, in seconds, closer than the drive can have measured it. */
 const BURST = 0.0002;
+/** A recording's time may step back by this much when the computer's clock is set. More is a second recording. */
+const SETBACK = 0.5;
 /** As seconds since 1970, that would be three thousand years away. */
 const EPOCH_MS = 1e11;
 
@@ -42,11 +44,19 @@ function isNumeric(cell: unknown): boolean {
   return /^[+−-]?[.,]?\d[\d.,]*(?:e[+-]?\d+)? ?(?:$|°|deg|rad|rev|turn|e?rpm|n.?m)/i.test(cell.trim());
 }
 
+/** `ak-record` puts an apostrophe before a name that a spreadsheet would take for a formula. */
+function nameIn(cell: unknown): string {
+  const name = typeof cell === 'string' || typeof cell === 'number' ? String(cell) : '';
+  return /^'[=+\-@']/.test(name) ? name.slice(1) : name;
+}
+
 /** Turns the rows of a table with a time column into a trajectory, whether they come from CSV or from an array. */
 export class TrajectoryTable {
   private readonly style = new NumberStyle();
   private readonly lanes = new Map<string, Lane>();
   private readonly spellings = new Map<string, Lane>();
+  /** The names in rows without a position. */
+  private readonly silent = new Set<string>();
   private readonly seconds: number;
   private origin?: number;
   /** A recorded name that no actuator has. The node's own actuator can play it, if it is the only one. */
@@ -57,6 +67,7 @@ export class TrajectoryTable {
     private readonly time: Column,
     private readonly roster: Roster,
     private readonly rowCount: number,
+    private readonly source: 'csv' | 'objects',
   ) {
     const seconds = scaleOf('time', time.unit ?? 's');
     if (seconds === undefined)
@@ -80,20 +91,25 @@ export class TrajectoryTable {
       if (text !== '' && isNumeric(cells[index])) throw unknownColumn(text, this.roster);
     }
     // A recording has a row without readings wherever its drive was offline.
-    if (recorded && plain.position && isBlank(cells[plain.position.index])) return;
+    if (recorded && actuator && plain.position && isBlank(cells[plain.position.index])) {
+      if (this.silent.size < MAX_NAMES) this.silent.add(nameIn(cells[actuator.index]));
+      return;
+    }
     const time = this.readTime(cells[this.time.index], row);
-    if (actuator) this.addTo(this.laneOf(cells[actuator.index], row), cells, time, row);
+    if (actuator) this.addTo(this.laneOf(nameIn(cells[actuator.index]), row), cells, time, row);
     else for (const lane of this.lanes.values()) this.addTo(lane, cells, time, row);
   }
 
   *finish(): Work<Trajectory> {
     this.style.checkAgreed();
     const lanes = [...this.lanes.values()];
-    if (this.stranger !== undefined && lanes.length > 1) throw this.unknownName(this.stranger);
+    const absent = [...this.silent].filter((name) => !this.spellings.has(name));
+    const single = this.layout.recorded && lanes.length + absent.length === 1;
+    if (this.stranger !== undefined && !single) throw this.unknownName(this.stranger);
     const span = Math.max(0, ...lanes.map(({ rows }) => rows.lastTime));
     if (span === 0) throw badInput('a trajectory needs two rows or more, at different times');
 
-    const warnings: string[] = [];
+    const warnings = absent.map((name) => `the recording has no position of ${quote(name)}, which will not move`);
     const series: Series[] = [];
     for (const { actuator, columns, rows } of lanes) {
       const built = rows.build(span);
@@ -103,7 +119,7 @@ export class TrajectoryTable {
       series.push(built);
     }
     const actuators = lanes.map(({ actuator }) => actuator);
-    if (this.layout.recorded && actuators.length === 1) actuators[0] = this.roster.own ?? actuators[0];
+    if (single) actuators[0] = this.roster.own ?? actuators[0];
     return { kind: 'trajectory', actuators, series, recorded: this.layout.recorded, warnings };
   }
 
@@ -122,13 +138,10 @@ export class TrajectoryTable {
     return lane;
   }
 
-  private laneOf(cell: unknown, row: number): Lane {
-    const written = typeof cell === 'string' || typeof cell === 'number' ? String(cell) : '';
-    const known = this.spellings.get(written);
+  private laneOf(name: string, row: number): Lane {
+    const known = this.spellings.get(name);
     if (known) return known;
-    if (written.trim() === '') throw badInput(`row ${row} names no actuator`);
-    // `ak-record` puts an apostrophe before a name that a spreadsheet would take for a formula.
-    const name = written.replace(/^'(?=[=+\-@'])/, '');
+    if (name.trim() === '') throw badInput(`row ${row} names no actuator`);
     const actuator = findActuator(name, this.roster);
     const player = actuator ?? (this.layout.recorded ? this.roster.own : undefined);
     if (!player) throw this.unknownName(name, row);
@@ -137,7 +150,7 @@ export class TrajectoryTable {
     if (!actuator) this.stranger ??= name;
     const key = actuator ? actuator.id : `stranger ${name}`;
     const lane = this.lanes.get(key) ?? this.addLane(key, player, this.layout.plain);
-    this.spellings.set(written, lane);
+    this.spellings.set(name, lane);
     return lane;
   }
 
@@ -149,12 +162,7 @@ export class TrajectoryTable {
   /** In seconds since the first row. */
   private readTime(cell: unknown, row: number): number {
     const bare = this.style.read(cell, row);
-    const [, digits, unit] =
-      (bare === undefined && typeof cell === 'string' && /^(.{1,40}?) ?([a-zμµ]+)$/i.exec(cell.trim())) || [];
-    const time =
-      bare === undefined
-        ? (this.style.read(digits, row) ?? NaN) * (scaleOf('time', unit ?? '') ?? NaN)
-        : bare * this.seconds;
+    const time = bare === undefined ? this.timeWithUnit(cell, row) : bare * this.seconds;
     if (Number.isNaN(time))
       throw badInput(`row ${row}: ${this.time.text} is ${quote(cell)}; it must be a number of seconds`);
     if (Math.abs(time) > EPOCH_MS) {
@@ -164,10 +172,15 @@ export class TrajectoryTable {
     return time - this.origin;
   }
 
+  private timeWithUnit(cell: unknown, row: number): number {
+    const [, digits, unit = ''] = /^(.{1,40}?) ?([a-zμµ]+)$/i.exec(typeof cell === 'string' ? cell.trim() : '') ?? [];
+    return (this.style.read(digits, row) ?? NaN) * (scaleOf('time', unit) ?? NaN);
+  }
+
   private addTo(lane: Lane, cells: readonly unknown[], time: number, row: number): void {
     const { rows } = lane;
-    const { recorded } = this.layout;
-    if (recorded && time < Math.max(0, rows.lastTime + BURST) && time > Math.max(0, rows.lastTime) - 0.05) return;
+    const step = time - rows.lastTime;
+    if (this.layout.recorded && step > -SETBACK && (step < BURST || time < 0)) return;
     if (time <= rows.lastTime || time < 0) {
       const before = rows.lastRow === undefined ? 'the first row' : `row ${rows.lastRow}`;
       throw badInput(
@@ -188,6 +201,8 @@ export class TrajectoryTable {
     const column = lane.columns[field];
     if (!column) return 0;
     const cell = cells[column.index];
+    // An object may leave out its velocity, which is then worked out, or its feed-forward. A line of CSV was cut short.
+    if (cell === undefined && field !== 'position' && this.source === 'objects') return field === 'velocity' ? NaN : 0;
     const bare = this.style.read(cell, row);
     if (bare !== undefined) return bare * lane.scales[field];
     return parseQuantity(cell, field, `row ${row}: ${column.text}`, unitContext(lane.actuator, this.roster));

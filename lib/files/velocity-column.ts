@@ -2,7 +2,7 @@ import type { ActuatorConfig } from '../actuator/config';
 import { badInput } from '../actuator/payload';
 import { DEGREE, RPM, formatQuantity } from '../actuator/quantity';
 import { type Work, breakAt } from '../motion/slices';
-import { type Series, WAYPOINT_SPACING } from '../motion/track';
+import { type Series, isSampled } from '../motion/track';
 
 /** Positions and velocities are compared over this many seconds at a time, so that rounding does not count. */
 const STRETCH = 0.05;
@@ -62,7 +62,7 @@ function* compare({ time, position }: Series, velocity: Float64Array, scale: num
     const span = time[index] - time[start];
     stated += ((velocity[index] + velocity[index - 1]) / 2) * step * scale;
     if (span < STRETCH) continue;
-    if (step < WAYPOINT_SPACING - 1e-6) {
+    if (isSampled(step) && !Number.isNaN(stated)) {
       const moved = position[index] - position[start];
       const angle = Math.abs(moved - stated);
       squares.moved += moved ** 2;

@@ -58,7 +58,7 @@ export class Envelope {
   }
 
   /** A curve may start outside the limits, so that the user can move back in, but may not go farther out. */
-  checkCurve(curve: Curve): number {
+  checkCurve(curve: Curve): void {
     const { min, max, speed } = extentOf(curve);
     const { position, velocity } = curve.from;
     const where = 'blending in from the present motion would reach ';
@@ -66,7 +66,6 @@ export class Envelope {
     if (min < position - ROUNDING) this.checkPosition(Math.min(min, this.max.value), where, remedy);
     if (max > position + ROUNDING) this.checkPosition(Math.max(max, this.min.value), where, remedy);
     if (speed > Math.abs(velocity) + ROUNDING) this.checkSpeed(speed, where, remedy);
-    return speed;
   }
 
   /** Checks the rows, and then the curves between them as played at `speed`. Returns the top speed. */

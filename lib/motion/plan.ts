@@ -23,7 +23,8 @@ export interface AxisPlan {
   /** What follows the approach. */
   route: Route;
   track?: Track;
-  topSpeed: number;
+  /** The top speed of the track, as it is played. */
+  trackSpeed: number;
 }
 
 /** All of a motion that does not depend on the moment at which it starts. It has been checked against the limits. */
@@ -46,7 +47,7 @@ export function* planScript(script: Script, stances: readonly Stance[], options:
     const { position, reach } = stances[axis];
     const envelope = new Envelope(config, reach);
     const pace = paceOf(options, config, envelope, scale);
-    return { envelope, pace, start: position, route: { first: [], repeat: [] }, topSpeed: 0 };
+    return { envelope, pace, start: position, route: { first: [], repeat: [] }, trackSpeed: 0 };
   });
   if (script.kind === 'waypoints') yield* planWaypoints(script, axes, options);
   else yield* planTrajectory(script, axes, options);
@@ -70,10 +71,8 @@ function startOf(axes: readonly AxisPlan[]): number[] {
 
 function moveLegs(axes: readonly AxisPlan[], from: readonly Kinematics[], to: readonly number[]): Leg[] {
   const { duration, curves } = planMove(axes.map(({ pace }, axis) => ({ from: from[axis], to: to[axis], pace })));
-  return curves.map((curve, axis) => {
-    axes[axis].topSpeed = Math.max(axes[axis].topSpeed, axes[axis].envelope.checkCurve(curve));
-    return { duration, curve };
-  });
+  curves.forEach((curve, axis) => axes[axis].envelope.checkCurve(curve));
+  return curves.map((curve) => ({ duration, curve }));
 }
 
 function* planWaypoints({ points }: Waypoints, axes: AxisPlan[], { loop }: MotionOptions): Work<void> {
@@ -109,7 +108,7 @@ function* planTrajectory(script: Trajectory, axes: AxisPlan[], options: MotionOp
   for (const [axis, plan] of axes.entries()) {
     const series = lap?.series[axis] ?? written[axis];
     const track = lap?.tracks[axis] ?? (yield* trackOf(series));
-    plan.topSpeed = yield* plan.envelope.checkTrack(track, series.row, speed);
+    plan.trackSpeed = yield* plan.envelope.checkTrack(track, series.row, speed);
     plan.start = track.position[0];
     plan.track = tracks[axis] = track;
   }

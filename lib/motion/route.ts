@@ -1,4 +1,4 @@
-import { type Curve, durationOf, sampleCurve } from './curve';
+import { type Curve, durationOf, extentOf, sampleCurve } from './curve';
 import { type Playhead, type Progress, progressAt, ramped } from './playhead';
 import { type Point, type Track, indexAt, sampleTrack } from './track';
 
@@ -65,6 +65,14 @@ export class Course {
   at(playhead: Playhead, now: number): Point {
     const progress = progressAt(playhead, now);
     return retimed(this.sample(progress.played), progress);
+  }
+
+  /** The top speed of the curves that are still to be played, or being played. */
+  curveSpeedFrom(played: number): number {
+    const ahead = this.legs.filter(
+      ({ duration }, index) => index >= this.route.first.length || this.starts[index] + duration > played,
+    );
+    return Math.max(0, ...ahead.map((leg) => ('curve' in leg ? extentOf(leg.curve).speed : 0)));
   }
 
   private sampleLeg(leg: Leg, time: number): Point {

@@ -1,5 +1,5 @@
 import type { Work } from './slices';
-import { type Series, type Track, WAYPOINT_SPACING, lastOf, slopeAfter, trackOf, velocityBetween } from './track';
+import { type Series, type Track, isSampled, lastOf, slopeAfter, trackOf, velocityBetween } from './track';
 
 /** Two positions this close, in rad, are one position written with a few decimals. */
 const SAME_POSITION = 2e-5;
@@ -39,7 +39,7 @@ function lastStep({ time }: Series): number {
 /** One period of a wave is often sampled without its end point, which would repeat the first. */
 function isOneRowShort(series: Series, _axis: number, all: Series[]): boolean {
   const step = lastStep(series);
-  if (step >= WAYPOINT_SPACING || step !== lastStep(all[0])) return false;
+  if (!isSampled(step) || step !== lastStep(all[0])) return false;
   const [leaving, arriving] = [slopeAfter(series, series.time.length - 2), slopeAfter(series, 0)];
   const gap = series.position[0] - lastOf(series.position);
   const tolerance = (step * Math.max(Math.abs(leaving), Math.abs(arriving))) / 4 + SAME_POSITION;

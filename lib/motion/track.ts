@@ -5,6 +5,7 @@ import { type Work, breakAt } from './slices';
 export interface Series {
   time: Float64Array;
   position: Float64Array;
+  /** NaN where a waypoint leaves it open. */
   velocity?: Float64Array;
   torque?: Float64Array;
   /** The user's own number for each row. */
@@ -24,8 +25,13 @@ export interface Point extends Kinematics {
   torque: number;
 }
 
-/** Rows this many seconds apart are waypoints, which start and end at rest. Closer ones are samples of a motion. */
-export const WAYPOINT_SPACING = 0.2;
+/** In seconds, with a margin so that 0.6 - 0.4 reaches it. */
+const WAYPOINT_SPACING = 0.2 - 1e-6;
+
+/** Rows that are close in time are samples of a motion. Others are waypoints, which start and end at rest. */
+export function isSampled(step: number): boolean {
+  return step < WAYPOINT_SPACING;
+}
 
 /** The index of the last value that is not above `value`, or 0. */
 export function indexAt(rising: ArrayLike<number>, value: number): number {
@@ -93,16 +99,13 @@ export function velocityBetween(series: Series, rowBefore: number, row: number):
 /** Gives a series the velocities that it lacks. */
 export function* trackOf(series: Series): Work<Track> {
   const { time, position, torque } = series;
-  if (series.velocity) return { time, position, velocity: series.velocity, torque };
   const last = time.length - 1;
-  const velocity = new Float64Array(time.length);
-  for (let row = 1; row < last; row += 1) {
-    velocity[row] = velocityBetween(series, row - 1, row);
+  const velocity = series.velocity ?? new Float64Array(time.length);
+  const atEnd = (row: number): number => (isSampled(time[row + 1] - time[row]) ? slopeAfter(series, row) : 0);
+  for (let row = 0; row <= last; row += 1) {
     if (breakAt(row)) yield;
+    if (series.velocity && !Number.isNaN(velocity[row])) continue;
+    velocity[row] = row > 0 && row < last ? velocityBetween(series, row - 1, row) : atEnd(Math.min(row, last - 1));
   }
-  // The margin keeps 0.6 - 0.4 a waypoint's spacing.
-  const sampled = (row: number): boolean => time[row + 1] - time[row] < WAYPOINT_SPACING - 1e-6;
-  if (sampled(0)) velocity[0] = slopeAfter(series, 0);
-  if (sampled(last - 1)) velocity[last] = slopeAfter(series, last - 1);
   return { time, position, velocity, torque };
 }

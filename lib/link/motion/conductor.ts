@@ -21,9 +21,9 @@ export interface Request {
   all: readonly Joint[];
   own?: Joint;
   /** Told which of them it does name, before their links are asked anything. */
-  open(joints: readonly Joint[]): void;
-  warn(message: string): void;
-  report(report: Report & { actuators: string[] }): void;
+  open: (joints: readonly Joint[]) => void;
+  warn: (message: string) => void;
+  report: (report: Report & { actuators: string[] }) => void;
 }
 
 /** A motion from its message to its start. */
@@ -32,6 +32,11 @@ interface Pending {
   joints?: Joint[];
   steering: Steering;
   cancelled: boolean;
+}
+
+interface Started {
+  motion: Motion;
+  ended: Promise<Outcome>;
 }
 
 let lastId = 0;
@@ -148,9 +153,4 @@ export class Conductor {
       else if (!motion.replaced) tell({ ...report, state: 'stopped' });
     }
   }
-}
-
-interface Started {
-  motion: Motion;
-  ended: Promise<Outcome>;
 }

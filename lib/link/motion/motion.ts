@@ -5,7 +5,7 @@ import type { Outcome } from '../../control/job';
 import { AkError } from '../../errors';
 import type { Kinematics } from '../../motion/curve';
 import { type Plan, withApproach } from '../../motion/plan';
-import { type Playhead, startAt } from '../../motion/playhead';
+import { type Playhead, progressAt, startAt } from '../../motion/playhead';
 import type { Course } from '../../motion/route';
 import { type Report, reportAt, steer } from '../../motion/steering';
 import { type Joint, type Line, announce, asking, failureOf } from './joint';
@@ -113,7 +113,11 @@ export class Motion {
     const scale = (steering.speed ?? planned) / planned;
     if (scale > 1) {
       const where = `at speed ${steering.speed} it would reach `;
-      for (const { envelope, topSpeed } of plan.axes) envelope.checkSpeed(topSpeed * scale, where, 'lower speed');
+      const { played } = progressAt(this.playhead, since);
+      plan.axes.forEach(({ envelope, trackSpeed }, axis) => {
+        const top = Math.max(trackSpeed, this.courses[axis].curveSpeedFrom(played));
+        envelope.checkSpeed(top * scale, where, 'lower speed');
+      });
     }
     this.steering = steering;
     const rate = steering.paused ? 0 : scale;

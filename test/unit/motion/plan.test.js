@@ -1,11 +1,11 @@
 const assert = require('node:assert/strict');
 const { readFileSync } = require('node:fs');
 const fc = require('fast-check');
+const { assertNear } = require('../../support/assert-near');
 const { DEGREE, RPM, actuator, csv, plan } = require('../../support/motion');
 const { samplePath } = require('../../support/samples');
 
-const near = (actual, expected, tolerance = 1e-9) =>
-  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not within ${tolerance} of ${expected}`);
+const near = (actual, expected, tolerance = 1e-9) => assertNear(actual, expected, tolerance);
 const limited = (settings) => ({ actuators: [actuator('joint', settings)] });
 const approachOf = (course) => course.route.first[0].duration;
 const refused = (message) => ({ code: 'AK_LIMIT', message });
@@ -132,6 +132,17 @@ describe('planning a trajectory', () => {
     near(course.sample(1).velocity, 20 * RPM);
     near(course.sample(0.5).torque, 2);
     assert.equal(course.sample(2.1).torque, 0);
+  });
+
+  it('works out the velocities that some waypoints leave open', () => {
+    const [course] = plan([
+      { time: 0, position: 0 },
+      { time: 1, position: 60 },
+      { time: 2, position: 120, velocity: 5, torque: 1 },
+      { time: 3, position: 150 },
+    ]);
+    [0, 10, 5, 0].forEach((rpm, time) => near(course.sample(time).velocity, rpm * RPM));
+    near(course.sample(1.5).torque, 0.5);
   });
 
   it('eases in and out along the path when it starts and ends in motion', () => {

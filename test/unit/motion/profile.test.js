@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { assertNear: near } = require('../../support/assert-near');
 const { atRest, durationOf, endOf, extentOf, sampleCurve } = require('../../../dist/lib/motion/curve');
 const { planMove } = require('../../../dist/lib/motion/profile');
 
@@ -7,8 +8,6 @@ const RUNS = { seed: 6, numRuns: Number(process.env.RUNS ?? 400) };
 const between = (min, max) => fc.integer({ min: 0, max: 1e6 }).map((n) => min + ((max - min) * n) / 1e6);
 const paces = fc.record({ velocity: between(0.05, 40), acceleration: between(0.1, 300), jerk: between(1, 5000) });
 const positions = fc.oneof(between(-50, 50), between(-0.01, 0.01));
-const near = (actual, expected, tolerance) =>
-  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not within ${tolerance} of ${expected}`);
 
 /** A state that the pace itself can lead to: some way through an earlier move. */
 const reachable = fc

@@ -117,6 +117,7 @@ describe('reading a trajectory from CSV', () => {
     'a missing cell': ['time,position\n0,0\n1\n2,9', /row 3: position is missing/],
     'text for a number': ['time,position\n0,0\n1,NaN', /row 3: position is "NaN"/],
     'a spreadsheet’s error': ['time,position\n0,0\n#DIV/0!,5\n2,9', /row 3: time is "#DIV/],
+    'a line that was cut short': ['time,position,torque\n0,0,0\n1,9', /row 3: torque is missing/],
     'a hexadecimal number': ['time,position\n0,0\n1,0x10', /row 3: position/],
     'an infinite number': ['time,position\n0,0\n1,1e999', /row 3: position/],
     'a repeated time': ['time,position\n0,0\n1,1\n1,2', /row 4: time "1" is not after that of row 3/],
@@ -208,6 +209,12 @@ describe('reading a recording', () => {
     assert.deepEqual(Object.keys(table(file('long gone'), arm)), ['shoulder']);
     assert.deepEqual(Object.keys(table(file('elbow'), arm, { own: undefined })), ['elbow']);
     refuses(recording([0, 'elbow', 0], [1, 'knee', 9]), /"knee", but the actuators are shoulder, elbow/, arm);
+  });
+
+  it('does not give one actuator’s motion to another that was offline throughout', () => {
+    const { actuators, warnings } = read(recording([0, 'shoulder', ''], [0, 'elbow', 0], [1, 'elbow', 9]), arm);
+    assert.deepEqual(actuators, [arm[1]]);
+    assert.match(warnings[0], /no position of "shoulder"/);
   });
 
   it('drops samples that arrived in one burst, but refuses two recordings joined together', () => {
