@@ -55,6 +55,8 @@ export interface ServiceRequest {
   /** The node's tick for actions that are untried on hardware. */
   untried: boolean;
   backupFolder: string;
+  /** There has been an emergency stop on this connection, and no reset since. */
+  emergencyStopped?: boolean;
 }
 
 export interface ServiceProgress {

@@ -36,7 +36,7 @@ async function talkToMit(job: Job, console: Transcript, command: string, listen:
   if (command === 'setup' || command === 'encoder') job.permit({});
   else if (!MIT_HARMLESS.has(command)) {
     job.permit({ confirm: mayDoHarm(command), untried: word === 'bootloader' });
-    if (word !== 'run') job.spendFlashWrite();
+    if (word !== 'run') job.spendFlashWrite('other');
   }
 
   // `run` leaves the motor enabled after this action, until `exit` or the next stop.
@@ -58,7 +58,7 @@ async function talkToServo(job: Job, console: Transcript, command: string, liste
 
   job.permit({ confirm: mayDoHarm(command), untried: true });
   await requireRest(job);
-  job.spendFlashWrite();
+  job.spendFlashWrite('other');
   job.haltWith(SERVO_HALT);
   await leaving('If the motor still turns, cut its power.', async () => {
     await console.say(command);

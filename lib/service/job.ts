@@ -1,4 +1,4 @@
-import type { SerialCommand } from '../codec/serial';
+import type { BlockKind, SerialCommand } from '../codec/serial';
 import { AkError } from '../errors';
 import type { ServiceProgress, ServiceRequest } from './actions';
 import type { Dialogue } from './dialogue';
@@ -12,6 +12,9 @@ export interface Hazard {
   untried?: boolean;
 }
 
+/** Each is counted apart, so that a drive's two files can be imported one after the other. */
+export type FlashArea = BlockKind | 'other';
+
 /** One action in progress: what a procedure has to work with. */
 export interface Job {
   readonly request: ServiceRequest;
@@ -21,8 +24,8 @@ export interface Job {
   progress(progress: ServiceProgress): void;
   /** Throws unless the user has allowed the hazard and the actuator is not in use. */
   permit(hazard: Hazard): void;
-  /** Throws when flash has been written too often of late. */
-  spendFlashWrite(): void;
+  /** Throws when that part of flash has been written too often of late. */
+  spendFlashWrite(area: FlashArea): void;
   /** What to send if this action fails or is stopped. Empty for nothing. */
   haltWith(commands: readonly SerialCommand[]): void;
   /** What to send at the next stop, even after this action has ended. */

@@ -18,20 +18,16 @@ const RESTART_TIMEOUT = 5000;
 /** The drive turns the motor slowly both ways at about 1 A, saves the result itself, and restarts. */
 export function calibrateMit(job: Job): Promise<MitCalibration> {
   job.permit({ confirm: "Calibration turns the motor, which must be free of any load, and writes the drive's flash" });
-  job.spendFlashWrite();
+  job.spendFlashWrite('other');
   const { drive } = job;
   const stillTurning = 'The drive may go on calibrating for up to a minute; only cutting its power is sure to stop it.';
 
   return withTranscript(drive, false, async (console) => {
     const start = drive.clock.now();
     job.haltWith(MIT_HALT);
-    const answer = await leaving(stillTurning, () => console.say('calibrate', 0));
-    if (answer.includes('Not in REST mode')) {
-      job.haltWith([]);
-      throw notAtRest();
-    }
     await leaving(stillTurning, async () => {
-      while (!console.text.includes('Calibration complete')) {
+      await console.say('calibrate', 0);
+      while (!/Calibration complete|Not in REST mode/.test(console.text)) {
         const elapsed = drive.clock.now() - start;
         if (elapsed > LONGEST) throw new AkError('AK_TIMEOUT', 'The calibration did not finish in two minutes.');
         // The drive gives no measure of its progress, so this one goes by the clock.
@@ -42,6 +38,7 @@ export function calibrateMit(job: Job): Promise<MitCalibration> {
       }
     });
     job.haltWith([]);
+    if (console.text.includes('Not in REST mode')) throw notAtRest();
     job.progress({ stage: 'restart', message: 'Calibrated; the drive restarts', percent: 100 });
     await awaitDrive(drive, RESTART_TIMEOUT, ({ firmware }) => firmware === 'mit');
     const offset = /Electrical Offset \(rad\)\s*(-?[\d.]+)/.exec(console.text)?.[1];

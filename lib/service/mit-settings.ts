@@ -50,7 +50,7 @@ export function writeMitSettings(job: Job, wanted: MitValues): Promise<MitWriteR
       to: wanted[name],
     }));
     if (changes.length === 0) return { written: false, changes, settings: before };
-    job.spendFlashWrite();
+    job.spendFlashWrite('other');
 
     let settings = before;
     for (const { name, to } of changes) {

@@ -46,7 +46,7 @@ export async function switchMode(
   }
   job.permit({ confirm: 'Switching the mode restarts the drive and writes its flash', untried: true });
   if (identity.firmware === 'servo') await requireRest(job);
-  job.spendFlashWrite();
+  job.spendFlashWrite('other');
 
   return leaving(
     'If the drive is left in its bootloader, run switch-mode again, or switch it off and on.',

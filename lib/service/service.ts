@@ -1,10 +1,13 @@
+import { TRIPS } from '../actuator/trips';
 import type { Clock } from '../clock';
 import type { Generation, SerialCommand } from '../codec/serial';
+import { trippedError } from '../control/admission';
+import { spendFlashWrite } from '../control/flash-budget';
 import { AkError } from '../errors';
 import type { ServiceProgress, ServiceRequest } from './actions';
 import { Dialogue, type DriveLine } from './dialogue';
 import { awaitDrive } from './identity';
-import type { Hazard, Job } from './job';
+import type { FlashArea, Hazard, Job } from './job';
 import { type ImportedExtras, runTask } from './procedures';
 
 /** The connection, as the service sees it. */
@@ -22,9 +25,6 @@ const IDENTIFY_TIMEOUT = 2000;
 /** A few reads sent together take turns. Nothing waits for long, so nothing moves long after it was asked to. */
 const MAX_WAITING = 8;
 const LONGEST_WAIT = 2000;
-/** Flash wears out after some 10,000 writes, which a flow in a loop would reach in an hour. */
-const FLASH_BURST = 5;
-const FLASH_INTERVAL = 30_000;
 
 interface Halt {
   generation: Generation;
@@ -45,7 +45,7 @@ export class DriveService {
   private turn: Promise<unknown> = Promise.resolve();
   /** Ends what a finished action has left running. */
   private laterHalt?: Halt;
-  private flashFreeAt = -Infinity;
+  private readonly flashWrites: Record<FlashArea, number[]> = { motor: [], app: [], other: [] };
   private readonly imported: ImportedExtras = {};
 
   constructor(
@@ -123,7 +123,7 @@ export class DriveService {
       identity,
       progress,
       permit: (hazard) => this.permit(run, hazard),
-      spendFlashWrite: () => this.spendFlashWrite(),
+      spendFlashWrite: (area) => spendFlashWrite(this.flashWrites[area], this.clock.now()),
       haltWith: (commands) => (run.halt = { generation: drive.generation, commands }),
       haltLaterWith: (commands) => (this.laterHalt = { generation: drive.generation, commands }),
     };
@@ -144,20 +144,8 @@ export class DriveService {
     if (confirm && !request.confirmed) {
       throw new AkError('AK_BAD_INPUT', `${confirm}. To go ahead, send it again with msg.confirm set to true.`);
     }
+    if (request.emergencyStopped) throw trippedError(TRIPS.emergencyStop);
     run.readmit ??= this.host.exclude(request.task.action);
-  }
-
-  private spendFlashWrite(): void {
-    const now = this.clock.now();
-    const wait = this.flashFreeAt - (FLASH_BURST - 1) * FLASH_INTERVAL - now;
-    if (wait > 0) {
-      const rule = `${FLASH_BURST} times in a row, then once in ${FLASH_INTERVAL / 1000} s`;
-      throw new AkError(
-        'AK_LIMIT',
-        `Flash wears out, so it is written ${rule}. Try again in ${Math.ceil(wait / 1000)} s.`,
-      );
-    }
-    this.flashFreeAt = Math.max(this.flashFreeAt, now) + FLASH_INTERVAL;
   }
 
   private busyError(): AkError {

@@ -38,7 +38,7 @@ export async function calibrateServo(job: Job, { current, duty }: CalibrationOpt
     throw new AkError('AK_LIMIT', `current is ${current} A, above the drive's limit of ${before.l_current_max} A.`);
   }
   await requireRest(job);
-  job.spendFlashWrite();
+  job.spendFlashWrite('motor');
 
   const measured = await leaving('Nothing was written.', async () => {
     const { ohms, henries } = await measure(job, { type: 'measure-winding' });

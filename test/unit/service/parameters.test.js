@@ -149,13 +149,14 @@ describe("a drive's parameters", () => {
     });
   }
 
-  it('are written five times in a row at most, and then every 30 s', async () => {
+  it('are written at a limited rate, each block by itself', async () => {
     const bench = serialBench();
-    for (const canId of [1, 2, 3, 4, 5]) await bench.run('write-parameters', { canId });
-    await assert.rejects(bench.run('write-parameters', { canId: 6 }), { code: 'AK_LIMIT', message: /Try again in/ });
-    bench.clock.advance(30_000);
-    await bench.run('write-parameters', { canId: 7 });
-    assert.equal(bench.drive.flashWrites, 6);
+    await bench.run('write-parameters', { canId: 1 });
+    await bench.run('write-parameters', { maxCurrent: 9 });
+    await assert.rejects(bench.run('write-parameters', { canId: 2 }), { code: 'AK_LIMIT', message: /try again in/ });
+    bench.clock.advance(5000);
+    await bench.run('write-parameters', { canId: 2 });
+    assert.equal(bench.drive.flashWrites, 3);
   });
 
   it('keep their calibration, origins and baud rate through an import, unless asked', async () => {
@@ -186,6 +187,7 @@ describe("a drive's parameters", () => {
     const backup = readFileSync(backups[0], 'utf8');
     await assert.rejects(bench.run('restore', backup.replace('UUID: A0', 'UUID: B0')), /another drive/);
     await assert.rejects(bench.run('restore', MOTOR_FILE), /not a backup/);
+    bench.clock.advance(5000);
     await bench.run('restore', backup);
     assert.deepEqual(bench.drive.block('motor'), before);
   });

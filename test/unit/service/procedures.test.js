@@ -228,7 +228,7 @@ describe('servicing a drive', () => {
       assert.equal((await bench.run('switch-mode', 'MIT')).drive.name, 'MIT TEST V2');
       bench.drive.impose({ power: false });
       bench.drive.impose({ power: true });
-      bench.clock.advance(2000);
+      bench.clock.advance(5000);
       assert.equal((await bench.run('switch-mode', 'mit')).switched, false);
       await bench.run('switch-mode', 'servo');
       assert.deepEqual([bench.drive.program, bench.drive.shaftPosition, bench.drive.flashWrites], ['servo', 0.3, 2]);
