@@ -44,7 +44,7 @@ export = (RED: NodeAPI): void =>
       running.push(action);
       refresh();
       try {
-        const request = { task, confirmed, untried, backupFolder };
+        const request = { task, confirmed, untried, backupFolder, emergencyStopped: connection.emergencyStopped };
         message.payload = await connection.call('service', request, (progress) =>
           send([null, { topic: action, payload: progress }]),
         );

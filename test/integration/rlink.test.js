@@ -220,7 +220,7 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     assert.ok(red.messages('progress').some(({ topic, payload }) => topic === 'calibrate' && payload.percent === 100));
   });
 
-  it('ends a calibration on an emergency stop', async () => {
+  it('ends a calibration on an emergency stop, which holds without an actuator too', async () => {
     plugIn();
     await red.deploy(serviceFlow());
     const refusal = red.refusal('drive', { action: 'calibrate', confirm: true });
@@ -229,6 +229,7 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     assert.match((await refusal).message, /emergency stop.*Nothing was written/);
     await until(() => !drive.enabled);
     assert.equal(drive.flashWrites, 0);
+    assert.equal((await red.refusal('drive', { action: 'reboot' })).code, 'AK_TRIPPED');
     await red.ask('reset', {}, 'stopped');
   });
 
@@ -239,6 +240,22 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     assert.equal(drive.enabled, true);
     await red.deploy([...serviceFlow(), { id: 'note', type: 'comment' }], 'nodes');
     await until(() => !drive.enabled);
+  });
+
+  it('ends a calibration when Node-RED is killed', async () => {
+    plugIn();
+    const doomed = await startNodeRed({ flow: serviceFlow() });
+    const reboots = [];
+    pty.onData((bytes) => bytes.includes(Buffer.from('02011dc39c03', 'hex')) && reboots.push(bytes));
+    try {
+      doomed.send('drive', { action: 'calibrate', confirm: true });
+      await until(() => drive.enabled);
+      doomed.child.kill('SIGKILL');
+      await until(() => reboots.length > 0);
+      assert.deepEqual([drive.enabled, drive.flashWrites], [false, 0]);
+    } finally {
+      await doomed.stop();
+    }
   });
 
   it('picks the simulated drive by its `simulate` setting, and names an exported file', async () => {
