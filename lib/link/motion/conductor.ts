@@ -3,7 +3,8 @@ import type { Outcome } from '../../control/job';
 import { AkError } from '../../errors';
 import { type Control, readScript } from '../../files/motion-payload';
 import type { MotionOptions } from '../../motion/options';
-import { inSlices } from '../../motion/slices';
+import type { Script } from '../../motion/script';
+import { type Work, inSlices } from '../../motion/slices';
 import type { Report } from '../../motion/steering';
 import { type Joint, announce, asking, lastAsked } from './joint';
 import { Overtaken, load } from './loading';
@@ -45,6 +46,7 @@ let lastId = 0;
 export class Conductor {
   private readonly pending = new Set<Pending>();
   private readonly turns: Turns;
+  private reading = 0;
 
   constructor(private readonly clock: Clock) {
     this.turns = new Turns(clock);
@@ -52,12 +54,9 @@ export class Conductor {
 
   /** Settles when the motion has ended. One that is refused has sent nothing, and leaves the last one running. */
   async run(request: Request): Promise<Outcome> {
-    if ([...this.pending].filter(({ joints }) => !joints).length >= MOST_READING) {
-      throw new AkError('AK_LIMIT', `${MOST_READING} trajectories are being read already; send fewer at a time`);
-    }
     const pending: Pending = { steering: {}, cancelled: false };
     this.pending.add(pending);
-    let started: Started;
+    let started: Started | undefined;
     try {
       started = await this.start(request, pending);
     } catch (error) {
@@ -66,7 +65,7 @@ export class Conductor {
     } finally {
       this.pending.delete(pending);
     }
-    return this.watch(started, request.report);
+    return started ? this.watch(started, request.report) : 'superseded';
   }
 
   /**
@@ -94,7 +93,7 @@ export class Conductor {
     await Promise.allSettled(all.filter(({ commander }) => commander === this).map((joint) => joint.stop('interrupt')));
   }
 
-  private async start(request: Request, pending: Pending): Promise<Started> {
+  private async start(request: Request, pending: Pending): Promise<Started | undefined> {
     const { payload, options, ttl, all, own } = request;
     const receivedAt = this.clock.now();
     const checkWanted = (): void => {
@@ -103,12 +102,13 @@ export class Conductor {
       for (const joint of pending.joints ?? all) if (joint.connection.stale) announce(joint);
     };
     const roster = { all: all.map(({ config }) => config), own: own?.config, units: options.units };
-    const script = await inSlices(readScript(payload, roster), checkWanted);
+    const script = await this.read(readScript(payload, roster), checkWanted);
     const joints = (pending.joints = script.actuators.map((config) => all[roster.all.indexOf(config)]));
     request.open(joints);
 
-    const id = ++lastId;
     const turn = await this.turns.take(joints.map(({ config }) => config.id));
+    if (!turn) return undefined;
+    const id = ++lastId;
     const check = (): void => {
       if (turn.lost()) throw new Overtaken();
       checkWanted();
@@ -124,11 +124,26 @@ export class Conductor {
       if (script.kind === 'trajectory') script.warnings.forEach((warning) => request.warn(warning));
       return { motion, ended };
     } catch (error) {
-      const lines = turn.granted ? new Set(joints.map(({ connection }) => connection)) : [];
+      const lines = new Set(joints.map(({ connection }) => connection));
       for (const line of lines) line.call('motionAbort', { motion: id }).catch(() => undefined);
       throw error;
     } finally {
       turn.end();
+    }
+  }
+
+  /** Most payloads are read in their first slice. Only the others count toward the bound. */
+  private async read(work: Work<Script>, check: () => void): Promise<Script> {
+    let slices = 0;
+    try {
+      return await inSlices(work, () => {
+        if (++slices === 2 && ++this.reading > MOST_READING) {
+          throw new AkError('AK_LIMIT', `${MOST_READING} trajectories are being read already; send fewer at a time`);
+        }
+        check();
+      });
+    } finally {
+      if (slices >= 2) this.reading -= 1;
     }
   }
 

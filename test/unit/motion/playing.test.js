@@ -178,11 +178,11 @@ describe('a motion in the link', () => {
   it('plays the newest of a flood of targets', async () => {
     const { clock, send, lines, joint } = await motionRig({ joint: {} });
     lines.a.delay = 2;
-    const moves = Array.from({ length: 10 }, (_, index) => send(index + 1));
+    const moves = Array.from({ length: 100 }, (_, index) => send((index + 1) / 10));
     await clock.run(600);
     assert.deepEqual(
       moves.map(({ outcome }) => outcome),
-      [...Array(9).fill('superseded'), 'done'],
+      [...Array(99).fill('superseded'), 'done'],
     );
     near(targetAt(joint, Infinity), 10, 1e-3);
   });
