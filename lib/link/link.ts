@@ -4,10 +4,13 @@ import type { Fault } from '../actuator/sample';
 import type { Clock } from '../clock';
 import type { Memory } from '../control/memory';
 import { Supervisor } from '../control/supervisor';
+import { findConflicts } from '../diagnosis/conflicts';
+import { sightingOf } from '../diagnosis/silence';
 import { AkError, type Problem } from '../errors';
 import type { Demand } from './actuator-calls';
 import { CanConnection } from './can-connection';
 import type { Connection, PortEvents } from './connection';
+import { Warnings } from './diagnosis/warnings';
 import { Reporter, type Parent } from './reporter';
 import { openRlink } from './rlink/connection';
 import type { LinkSettings } from './settings';
@@ -28,6 +31,7 @@ interface LinkEvents {
 export class Link extends EventEmitter<LinkEvents> {
   readonly connection: Connection;
   readonly reporter: Reporter;
+  readonly warnings: Warnings;
   readonly supervisors = new Map<string, Supervisor>();
   /** Awaited once the motors are stopped, and before the port is closed. */
   readonly beforeClose = new Set<() => Promise<void>>();
@@ -45,9 +49,12 @@ export class Link extends EventEmitter<LinkEvents> {
     super();
     this.setMaxListeners(0);
     this.reporter = new Reporter(clock, parent);
+    this.warnings = new Warnings(clock, parent, settings.kind === 'can' && settings.adapter === 'replay');
     const events: PortEvents = { opened: () => this.portChanged(), down: (problem) => this.portChanged(problem) };
     this.connection =
-      settings.kind === 'can' ? new CanConnection(settings, clock, events) : openRlink(settings, clock, events);
+      settings.kind === 'can'
+        ? new CanConnection(settings, clock, events, (warning) => this.warnings.tell(warning))
+        : openRlink(settings, clock, events);
   }
 
   supervisor(id: string): Supervisor {
@@ -58,8 +65,15 @@ export class Link extends EventEmitter<LinkEvents> {
 
   attach(config: ActuatorConfig, memory: Memory): void {
     if (this.closing) throw new AkError('AK_OFFLINE', 'its connection is closing');
-    const driver = this.connection.attach(config, {
-      heard: (reading, timestamp) => supervisor.heard(reading, timestamp),
+    const { connection } = this;
+    const check = this.warnings.watch(config, () =>
+      connection instanceof CanConnection ? findConflicts(sightingOf(config), connection) : [],
+    );
+    const driver = connection.attach(config, {
+      heard(reading, timestamp) {
+        supervisor.heard(reading, timestamp);
+        check(reading, timestamp);
+      },
       restarted: () => supervisor.restarted(),
     });
     const events = {
@@ -90,6 +104,7 @@ export class Link extends EventEmitter<LinkEvents> {
     const retired = new Promise<void>((resolve) => supervisor.retire(resolve)).then(() => {
       this.retiring.delete(supervisor);
       this.reporter.untrack(supervisor);
+      this.warnings.forget(supervisor.config);
       this.connection.detach(supervisor.config);
       this.chooseTimers();
     });

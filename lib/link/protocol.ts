@@ -30,7 +30,7 @@ export interface StatusReport {
 export type FromLink =
   | { type: 'pulse' }
   | { type: 'port'; problem?: Problem }
-  | { type: 'report'; samples: SampleReport[]; statuses: StatusReport[] }
+  | { type: 'report'; samples: SampleReport[]; statuses: StatusReport[]; warning?: Problem }
   | { type: 'progress'; id: number; progress: unknown }
   | { type: 'reply'; id: number; result?: unknown; error?: { code: ErrorCode; message: string } };
 

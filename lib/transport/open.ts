@@ -10,6 +10,7 @@ type Open = (settings: CanSettings, listener: CanListener) => Promise<CanTranspo
 const load = createRequire(__filename);
 
 const ADAPTER_MODULES: Partial<Record<Adapter, () => Open>> = {
+  replay: () => (load('./replay') as typeof import('./replay')).openReplay,
   slcan: () => (load('./slcan') as typeof import('./slcan')).openSlcan,
   socketcan: () => (load('./socketcan') as typeof import('./socketcan')).openSocketcan,
   socketcand: () => (load('./socketcand') as typeof import('./socketcand')).openSocketcand,
@@ -35,6 +36,7 @@ export async function openCan(settings: CanSettings, listener: CanListener): Pro
     frame: (frame, timestamp) => audience?.frame(frame, timestamp),
     busError: (description) => audience?.busError(description),
     noise: (bytes) => audience?.noise(bytes),
+    warning: (warning) => audience?.warning?.(warning),
     lost(problem) {
       const last = audience;
       audience = undefined;

@@ -35,6 +35,8 @@ export interface CanListener extends PortListener {
   busError(description: string): void;
   /** This many bytes from the adapter made no sense, and were dropped. */
   noise(bytes: number): void;
+  /** Something that the user should know of, though frames go on coming: a line of a log could not be read. */
+  warning?(warning: Problem): void;
 }
 
 export interface ByteListener extends PortListener {

@@ -16,6 +16,8 @@ interface ConnectionEvents {
   state: [state: ConnectionState];
   /** A link process has started, which knows nothing of calls made to the one before. */
   started: [];
+  /** Something is wrong, though the port is open and the drives may be heard. Each comes once. */
+  warning: [warning: Problem];
 }
 
 /** In ms. The first restart is at once, because a motor may be running. */
@@ -181,6 +183,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     if (notice.type === 'port') {
       return this.setState(notice.problem ? { name: 'down', problem: notice.problem } : { name: 'open' });
     }
+    if (notice.warning) this.emit('warning', notice.warning);
     for (const { id, status, memory } of notice.statuses) this.actuators.get(id)?.report(status, memory);
     for (const { id, sample, changed } of notice.samples) this.actuators.get(id)?.deliver(sample, changed);
   }
