@@ -91,6 +91,7 @@ function parseXml(text: string): Record<string, unknown[]> {
   if (xml.split('<', 2 * MAX_ELEMENTS + 1).length > 2 * MAX_ELEMENTS) {
     throw new Error(`it has over ${MAX_ELEMENTS} elements. Send ${EXPECTED}.`);
   }
+  if (/<[^!<>][^<>]{1000}/.test(xml)) throw new Error(`it has a tag of over 1000 characters. Send ${EXPECTED}.`);
   const verdict = XMLValidator.validate(xml);
   if (verdict !== true) {
     const { line, msg } = verdict.err;

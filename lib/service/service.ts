@@ -1,5 +1,5 @@
 import { TRIPS } from '../actuator/trips';
-import type { Clock } from '../clock';
+import { type Clock, sleep } from '../clock';
 import type { Generation, SerialCommand } from '../codec/serial';
 import { trippedError } from '../control/admission';
 import { spendFlashWrite } from '../control/flash-budget';
@@ -25,6 +25,9 @@ const IDENTIFY_TIMEOUT = 2000;
 /** A few reads sent together take turns. Nothing waits for long, so nothing moves long after it was asked to. */
 const MAX_WAITING = 8;
 const LONGEST_WAIT = 2000;
+/** MIT firmware loses a frame that arrives with another, so a halt is repeated, with gaps in ms. */
+const HALT_REPEATS = 2;
+const HALT_GAP = 20;
 
 interface Halt {
   generation: Generation;
@@ -40,6 +43,9 @@ interface Run {
 
 /** Runs one service action at a time on a drive, under the rules of confirmation, exclusion and flash wear. */
 export class DriveService {
+  /** Resolves once the last halt has been repeated. */
+  halted: Promise<void> = Promise.resolve();
+  private repeating?: readonly SerialCommand[];
   /** The first is running, and the others wait for it. */
   private readonly runs: Run[] = [];
   private turn: Promise<unknown> = Promise.resolve();
@@ -107,10 +113,22 @@ export class DriveService {
   }
 
   private sendHalt({ generation, commands }: Halt): boolean {
-    return commands.every((command) => this.host.line.send(generation, command, true));
+    if (this.repeating === commands) return true;
+    const send = (): boolean => commands.every((command) => this.host.line.send(generation, command, true));
+    if (commands.length === 0 || !send()) return commands.length === 0;
+    this.repeating = commands;
+    this.halted = (async () => {
+      for (let round = 0; round < HALT_REPEATS; round += 1) {
+        await sleep(this.clock, HALT_GAP);
+        send();
+      }
+      this.repeating = undefined;
+    })();
+    return true;
   }
 
   private async perform(run: Run, progress: Job['progress']): Promise<unknown> {
+    await this.halted;
     const drive = new Dialogue(this.host.line, this.clock, run.controller.signal);
     drive.generation = this.host.generation();
     // What an id means depends on the program that is running, so every action asks afresh.

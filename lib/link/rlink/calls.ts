@@ -47,6 +47,7 @@ export function rlinkCalls(link: Link): RlinkCalls {
     busy: () => service.busy,
     portLost: ({ message }) => service.abort(new AkError('AK_OFFLINE', message)),
   };
+  link.beforeClose.add(() => service.halted);
   link.on('halt', (cause) =>
     cause === 'closing' ? service.abort(HALT_REASONS[cause]) : service.stop(HALT_REASONS[cause]),
   );

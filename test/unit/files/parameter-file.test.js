@@ -71,6 +71,7 @@ describe('a parameter file', () => {
     'two files in one': [FILE + FILE.slice(FILE.indexOf('<MC')), /damaged|several/],
     'a file over 1 MB': [FILE + ' '.repeat(1_000_000), /over the limit of 1 MB/],
     'thousands of elements': [withCurrent('<a>'.repeat(5000)), /over 2000 elements/],
+    'an endless tag': [withCurrent(`<a ${'b="1" '.repeat(100_000)}/>`), /tag of over 1000/],
     entities: ['<!DOCTYPE a [<!ENTITY b "c">]><MCConfiguration/>', /entities/],
     'an empty value': [withCurrent(''), /l_current_max is ""/],
     'a unit': [withCurrent('35 A'), /l_current_max is "35 A"/],

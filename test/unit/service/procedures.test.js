@@ -130,6 +130,19 @@ describe('servicing a drive', () => {
     });
   });
 
+  describe('a stop', () => {
+    it('is repeated, in case the MIT firmware loses the first', async () => {
+      const bench = serialBench({ firmware: 'mit' });
+      await bench.run('console', 'run');
+      bench.onSend = () => false;
+      bench.service.stop(STOP);
+      bench.onSend = () => true;
+      assert.equal(bench.drive.enabled, true);
+      await settle(bench.clock, bench.service.halted);
+      assert.equal(bench.drive.enabled, false);
+    });
+  });
+
   describe('MIT settings', () => {
     it('are read, written and read back', async () => {
       const bench = serialBench({ firmware: 'mit' });
