@@ -72,8 +72,10 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
       wires: [['moved']],
     },
     { id: 'mit', type: 'ak-mit', actuator: 'joint', complete: 'reached', wires: [['moved']] },
+    { id: 'motion', type: 'ak-motion', wires: [['moved'], []] },
+    { id: 'filter', type: 'ak-fault-filter', wires: [[], [], ['faults']] },
     { id: 'zero', type: 'ak-set-origin', actuator: 'joint', wires: [['zeroed']] },
-    { id: 'telemetry', type: 'ak-telemetry', actuator: 'joint', rate: 50, wires: [['samples']] },
+    { id: 'telemetry', type: 'ak-telemetry', actuator: 'joint', rate: 50, wires: [['samples', 'filter']] },
   ];
   const service = async (action, payload, more) =>
     (await red.ask('drive', { action, payload, ...more }, 'result')).payload;
@@ -105,6 +107,20 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
       await red.ask('reset', {}, 'stopped');
     });
   }
+
+  it('follows a planned move, and passes a serial fault through the fault filter', async () => {
+    plugIn();
+    await deployControl();
+    await red.ask('motion', { payload: { knee: 20 } }, 'moved');
+    await until(() => Math.abs(drive.position - Math.PI / 9) < 0.01);
+    const raised = red.next('faults');
+    drive.impose({ fault: 18 });
+    assert.match(JSON.stringify((await raised).payload), /unbalanced-currents/);
+    drive.impose({ fault: null });
+    await red.deploy(controlFlow());
+    await red.sample('samples', ({ voltage }) => voltage === 48);
+    await red.ask('reset', {}, 'stopped');
+  });
 
   it('trips when the cable is pulled in motion, and brings back telemetry but not motion', async () => {
     plugIn();
