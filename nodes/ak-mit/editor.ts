@@ -1,20 +1,46 @@
+import {
+  accelerationField,
+  commandedActuator,
+  completeField,
+  defineForm,
+  gainFields,
+  MIT_MODES,
+  nameField,
+  onActuator,
+  parseMitOptions,
+  speedField,
+  toleranceField,
+  unitContext,
+} from '../editor';
+
+const form = defineForm({
+  type: 'ak-mit',
+
+  parse: (values) => parseMitOptions(values, unitContext(values)),
+  describe: (draft) => onActuator(draft, 'mode'),
+  items: [
+    nameField,
+    commandedActuator('servo'),
+    { key: 'mode', choices: MIT_MODES },
+    ...gainFields,
+    completeField,
+    toleranceField('mit'),
+    { section: 'advanced', items: [speedField, accelerationField] },
+  ],
+});
+
 RED.nodes.registerType('ak-mit', {
   category: 'CubeMars',
-  color: '#6fb1d8',
+  color: '#79b4e0',
+  icon: 'ak-mit.svg',
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: '' },
-    actuator: { value: '', type: 'ak-actuator', required: false },
-    mode: { value: '' },
-    velocity: { value: '' },
-    acceleration: { value: '' },
-    complete: { value: '' },
-    tolerance: { value: '' },
-    kp: { value: '' },
-    kd: { value: '' },
-  },
-  label(this: { name: string }): string {
-    return this.name || 'ak-mit';
-  },
+  defaults: form.defaults,
+  label: form.label,
+  labelStyle: form.labelStyle,
+  outputLabels: form.outputLabels,
+  oneditprepare: form.open,
+  oneditsave: form.save,
+  oneditcancel: form.close,
+  oneditdelete: form.close,
 });

@@ -1,16 +1,30 @@
+import { actuatorField, busField, defineForm, nameField, onActuator } from '../editor';
+
+const form = defineForm({
+  type: 'ak-record',
+
+  describe: (draft) => onActuator(draft, 'what'),
+  items: [
+    nameField,
+    { key: 'what', choices: ['telemetry', 'frames'] },
+    { ...actuatorField, when: ({ what }) => what === 'telemetry' },
+    { ...busField, optional: true, when: ({ what }) => what === 'frames' },
+    { key: 'path' },
+  ],
+});
+
 RED.nodes.registerType('ak-record', {
   category: 'CubeMars',
-  color: '#6fb1d8',
+  color: '#8cc9a0',
+  icon: 'ak-record.svg',
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: '' },
-    what: { value: '' },
-    actuator: { value: '', type: 'ak-actuator', required: false },
-    bus: { value: '', type: 'ak-can-bus', required: false },
-    path: { value: '' },
-  },
-  label(this: { name: string }): string {
-    return this.name || 'ak-record';
-  },
+  defaults: form.defaults,
+  label: form.label,
+  labelStyle: form.labelStyle,
+  outputLabels: form.outputLabels,
+  oneditprepare: form.open,
+  oneditsave: form.save,
+  oneditcancel: form.close,
+  oneditdelete: form.close,
 });

@@ -1,15 +1,29 @@
+import { connectionFields, defineForm, nameField } from '../editor';
+
+const form = defineForm({
+  type: 'ak-scan',
+
+  describe: ({ values, t }) => t(`labels.${values.probe === true ? 'probe' : 'listen'}`),
+  items: [
+    nameField,
+    { key: 'via', choices: ['can', 'rlink'], derive: ({ bus, rlink }) => (rlink && !bus ? 'rlink' : 'can') },
+    ...connectionFields,
+    { key: 'probe', checked: false, when: ({ via }) => via === 'can' },
+  ],
+});
+
 RED.nodes.registerType('ak-scan', {
   category: 'CubeMars',
-  color: '#6fb1d8',
+  color: '#b9aedc',
+  icon: 'ak-scan.svg',
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: '' },
-    bus: { value: '', type: 'ak-can-bus', required: false },
-    rlink: { value: '', type: 'ak-rlink', required: false },
-    probe: { value: '' },
-  },
-  label(this: { name: string }): string {
-    return this.name || 'ak-scan';
-  },
+  defaults: form.defaults,
+  label: form.label,
+  labelStyle: form.labelStyle,
+  outputLabels: form.outputLabels,
+  oneditprepare: form.open,
+  oneditsave: form.save,
+  oneditcancel: form.close,
+  oneditdelete: form.close,
 });

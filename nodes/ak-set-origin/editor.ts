@@ -1,14 +1,24 @@
+import { actuatorField, defineForm, nameField, onActuator, ORIGIN_MODES } from '../editor';
+
+const form = defineForm({
+  type: 'ak-set-origin',
+
+  describe: (draft) => onActuator(draft, 'mode'),
+  items: [nameField, actuatorField, { key: 'mode', choices: ORIGIN_MODES }],
+});
+
 RED.nodes.registerType('ak-set-origin', {
   category: 'CubeMars',
-  color: '#6fb1d8',
+  color: '#79b4e0',
+  icon: 'ak-set-origin.svg',
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: '' },
-    actuator: { value: '', type: 'ak-actuator', required: false },
-    mode: { value: '' },
-  },
-  label(this: { name: string }): string {
-    return this.name || 'ak-set-origin';
-  },
+  defaults: form.defaults,
+  label: form.label,
+  labelStyle: form.labelStyle,
+  outputLabels: form.outputLabels,
+  oneditprepare: form.open,
+  oneditsave: form.save,
+  oneditcancel: form.close,
+  oneditdelete: form.close,
 });

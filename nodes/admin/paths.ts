@@ -1,0 +1,2 @@
+/** Under Node-RED's admin root. */
+export const ADMIN_PATH = 'cubemars-ak';
