@@ -1,6 +1,9 @@
 import type { ActuatorConfig } from './config';
-import { RPM } from './quantity';
+import { DEGREE, RPM } from './quantity';
 import type { Gains, MoveSpeed } from './setpoint';
+
+/** How near a target counts as reached. A MIT joint is a spring, which friction and load hold further from it. */
+export const TOLERANCES = { servo: 1 * DEGREE, mit: 2 * DEGREE };
 
 /** 30 rpm and 120 rpm/s, or slower where the actuator's limit is lower. */
 export function defaultMoveSpeed({ limits }: ActuatorConfig): MoveSpeed {

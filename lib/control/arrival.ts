@@ -1,13 +1,16 @@
 import type { ActuatorConfig } from '../actuator/config';
-import { DEGREE, formatQuantity } from '../actuator/quantity';
+import { TOLERANCES } from '../actuator/defaults';
+import { formatQuantity } from '../actuator/quantity';
 import { targetOf, type MitSetpoint, type Output } from '../actuator/setpoint';
 import { AkError } from '../errors';
 import type { Feedback } from './feedback';
 
 type Goal = { kind: 'position' | 'velocity'; value: number };
 
-/** A MIT joint is a spring, which friction and load hold further from its target. */
-const TOLERANCES = { servo: 1 * DEGREE, mit: 2 * DEGREE };
+const REMEDIES = {
+  position: { servo: 'raise the tolerance', mit: 'raise kp or the tolerance' },
+  velocity: { servo: 'ask for less', mit: 'raise kd' },
+};
 /** Time allowed beyond what the move itself should take, in ms. */
 const GRACE = 3000;
 
@@ -24,7 +27,7 @@ export function hasArrived(setpoint: Output, feedback: Feedback, tolerance?: num
   if (!goal) return true;
   if (goal.kind === 'velocity') {
     if (goal.value === 0) return feedback.atRest;
-    const allowed = Math.abs(goal.value) * (setpoint.mode === 'mit' ? 0.15 : 0.05);
+    const allowed = Math.abs(goal.value) * (setpoint.mode === 'mit' ? 0.2 : 0.05);
     return Math.abs(feedback.velocity - goal.value) <= Math.max(allowed, Math.min(0.2, Math.abs(goal.value) / 2));
   }
   const near = tolerance ?? TOLERANCES[setpoint.mode === 'mit' ? 'mit' : 'servo'];
@@ -43,7 +46,7 @@ export function timeToArrive(setpoint: Output | MitSetpoint, feedback: Feedback)
 export function notArrived(setpoint: Output, feedback: Feedback, { units }: ActuatorConfig): AkError {
   const { kind, value } = goalOf(setpoint) ?? { kind: 'position', value: 0 };
   const [wanted, actual] = [value, feedback[kind] ?? NaN].map((quantity) => formatQuantity(quantity, kind, units));
-  const remedy = setpoint.mode === 'mit' ? 'raise the gains or the tolerance' : 'raise the tolerance';
+  const remedy = REMEDIES[kind][setpoint.mode === 'mit' ? 'mit' : 'servo'];
   return new AkError(
     'AK_TIMEOUT',
     `did not reach ${wanted}: it is at ${actual}, and still trying. Look for an obstacle or a heavy load, or ${remedy}`,

@@ -1,7 +1,8 @@
 import type { ActuatorConfig } from '../actuator/config';
 import { defaultGains } from '../actuator/defaults';
+import { erpmPerRadPerSecond } from '../actuator/quantity';
 import type { Fault } from '../actuator/sample';
-import { NEUTRAL, type Output } from '../actuator/setpoint';
+import { NEUTRAL, type Gains, type Output } from '../actuator/setpoint';
 
 /** Which kind of frame an actuator is being driven with. A V3 drive takes both. */
 export type Dialect = 'servo' | 'mit';
@@ -16,12 +17,27 @@ const RELEASE_ONLY = new Set(['over-voltage', 'encoder', 'no-feedback', 'port-lo
 /** Trips that leave the drive, its load and its position as they were. */
 const MAY_HOLD = new Set(['emergency-stop', 'freeze', 'position-limit', 'over-speed']);
 
+/** Stiff enough that the rated load sags by about 10°. */
+export function holdingGains(config: ActuatorConfig): Gains {
+  const { kp, kd } = defaultGains(config);
+  return { kp: Math.min(5 * kp, config.ranges?.kp ?? 0), kd: Math.min(4 * kd, config.ranges?.kd ?? 0) };
+}
+
+/** A servo drive's speed loop at zero. Unlike the brake it carries a load, with as much current as the drive allows. */
+export function standstill({ motor }: ActuatorConfig): Output | undefined {
+  return erpmPerRadPerSecond(motor) === undefined ? undefined : { mode: 'velocity', velocity: 0 };
+}
+
+export function brakeCurrent({ motor, limits }: ActuatorConfig): number {
+  const rated = motor.ratedCurrent ?? limits.maxCurrent ?? LEAST_RATED_CURRENT;
+  return Math.min(rated, limits.maxCurrent ?? Infinity, 60);
+}
+
 /** Opposes motion and produces no torque at rest. A MIT one still has to pass the torque cap. */
 export function brakeOutput(config: ActuatorConfig, dialect: Dialect): Output {
-  const { motor, limits, ranges } = config;
-  if (dialect === 'mit') return { ...NEUTRAL, kd: Math.min(4 * defaultGains(config).kd, ranges?.kd ?? 0) };
-  const rated = motor.ratedCurrent ?? limits.maxCurrent ?? LEAST_RATED_CURRENT;
-  return { mode: 'brake', current: Math.min(rated, limits.maxCurrent ?? Infinity, 60) };
+  return dialect === 'mit'
+    ? { ...NEUTRAL, kd: holdingGains(config).kd }
+    : { mode: 'brake', current: brakeCurrent(config) };
 }
 
 /** `onStop`, as far as the fault allows it. */

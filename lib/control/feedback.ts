@@ -13,6 +13,8 @@ export interface Reference {
 
 /** Further than this from where it went silent, a drive may have restarted and lost its origin. */
 const DROPOUT_TOLERANCE = 5 * DEGREE;
+/** The same for a position that another link process remembered, which may be half a radian out of date. */
+const MEMORY_TOLERANCE = 1;
 /** The slowest status rate that the vendor's tool offers is 1 Hz. */
 const LONGEST_INTERVAL = 1000;
 
@@ -27,7 +29,9 @@ export class Feedback {
   heardAt = -Infinity;
   readonly reference: Reference;
   readonly sign: 1 | -1;
-  private readonly restSpeed: number;
+  /** Speeds up to this are noise. */
+  readonly restSpeed: number;
+  private readonly velocityRange: number;
   private readonly intervals = [LONGEST_INTERVAL, LONGEST_INTERVAL, LONGEST_INTERVAL];
   private count = 0;
   private meanInterval = 20;
@@ -40,6 +44,7 @@ export class Feedback {
   ) {
     this.reference = { ...reference };
     this.sign = config.invert ? -1 : 1;
+    this.velocityRange = (span && config.ranges?.velocity) || Infinity;
     // A real AK80-9 at rest reports up to 0.16 rad/s. The noise arises at the rotor, so the gears divide it.
     this.restSpeed = clamp(2.7 / (config.motor.gearRatio ?? 9), 0.08, 0.45);
   }
@@ -55,7 +60,7 @@ export class Feedback {
 
   /** The usual time between readings, in ms. */
   get interval(): number {
-    return this.meanInterval;
+    return this.count > 1 ? Math.max(this.meanInterval, this.shortestInterval) : this.meanInterval;
   }
 
   /** The shortest of the last few intervals: a dropout does not lengthen it, as a slow status rate does. */
@@ -72,16 +77,21 @@ export class Feedback {
 
     const before = this.reference.position;
     const previous = this.position;
+    const velocity = this.unwrapVelocity(reading);
     let moved = false;
     if (reading.position !== undefined) {
-      let position = this.unwrap(reading.position);
-      moved = returning && before !== undefined && Math.abs(position - before) > DROPOUT_TOLERANCE;
+      const speed = (this.sign * this.velocity + (velocity ?? 0)) / 2;
+      let position = this.unwrap(reading.position, this.reading ? (speed * elapsed) / 1000 : 0);
+      const distance = Math.abs(position - (before ?? position));
+      // Turns that another process counted are believed only of a shaft that is still where it was left.
+      const inherited = this.count === 1 && position !== reading.position;
+      moved = returning ? distance > DROPOUT_TOLERANCE : inherited && distance > MEMORY_TOLERANCE;
       // A drive that has restarted reports a position within its first turn.
       if (moved && Math.abs(reading.position) <= 2 * Math.PI) position = reading.position;
       this.reference.position = position;
       this.position = this.toUser(position);
     }
-    if (reading.velocity !== undefined) this.velocity = this.sign * reading.velocity;
+    if (velocity !== undefined) this.velocity = this.sign * velocity;
     else if (previous === undefined || this.position === undefined) this.velocity = 0;
     else this.velocity = ((this.position - previous) * 1000) / Math.max(elapsed, this.meanInterval, 1);
 
@@ -138,9 +148,19 @@ export class Feedback {
     }
   }
 
-  private unwrap(position: number): number {
+  /** A MIT drive's speed wraps too: it then seems to have reversed at once, while its position runs on. */
+  private unwrapVelocity({ position = 0, velocity }: Reading): number | undefined {
+    const range = this.velocityRange;
+    const last = this.sign * this.velocity;
+    if (velocity === undefined || velocity * last >= 0 || Math.abs(velocity - last) < 1.25 * range) return velocity;
+    const ranOn = (this.unwrap(position, 0) - (this.reference.position ?? position)) * last > 0;
+    return ranOn ? velocity + 2 * Math.sign(last) * range : velocity;
+  }
+
+  /** `travel` is how far its speed says that it has gone, which at a low rate can be more than half the span. */
+  private unwrap(position: number, travel: number): number {
     const last = this.reference.position;
     if (this.span === undefined || last === undefined) return position;
-    return position + this.span * Math.round((last - position) / this.span);
+    return position + this.span * Math.round((last + travel - position) / this.span);
   }
 }

@@ -1,78 +1,63 @@
 import type { ActuatorConfig } from '../actuator/config';
 import { clamp } from '../actuator/quantity';
 import type { ActiveLimit } from '../actuator/sample';
-import { targetOf, type MitOutput, type Output } from '../actuator/setpoint';
-import { brakeOutput } from './braking';
+import { NEUTRAL, targetOf, type MitOutput, type Output } from '../actuator/setpoint';
+import { brakeCurrent, holdingGains, standstill } from './braking';
+import { Envelope } from './envelope';
 import type { Feedback } from './feedback';
+import { leastInertia, Ration } from './ration';
+import { capTorque } from './torque-cap';
+
+/** How far over `maxVelocity` the shaft may be before it is braked. */
+const OVER_SPEED = 1.05;
+/** For a custom model without them: N·m/A, and rad/s at full duty. Both err toward less effort. */
+const LARGEST_TORQUE_CONSTANT = 9;
+const FASTEST_NO_LOAD = 100;
+/** Duty sets a speed, so it needs only trimming: by this share of the speed error. */
+const DUTY_GAIN = 0.15;
 
 /**
- * A bare AK80-9 reaches its rated speed in about 20 ms at peak torque. Assuming half of that, for every model, errs
- * toward a light load, for which the same gain is the less stable.
- */
-const SPIN_UP_SECONDS = 0.01;
-/** The share of the speed error that is added to the effort at each step. */
-const INTEGRAL = 0.2;
-
-interface Headroom {
-  /** The speed allowed in one direction. */
-  speed: number;
-  limit: ActiveLimit;
-}
-
-/**
- * Keeps commands that name no position inside the speed and position limits. A speed is lowered to one from which the
- * shaft can still stop. An effort (current, torque or duty) is rationed by a PI loop on that speed, so a blocked shaft
- * gets all of it and a free one only what keeps it inside.
+ * Keeps commands that name no position inside the speed and position limits. A speed is lowered to what the `Envelope`
+ * allows, an effort (current, torque or duty) goes through a `Ration`, and a shaft that is still too fast is braked.
  */
 export class Governor {
   /** What the last output was held back by. */
   limit?: ActiveLimit;
-  private loop?: { mode: Output['mode']; direction: number; effort: number; error: number; at: number };
+  private readonly envelope: Envelope;
+  private readonly inertia: number;
+  private pushing?: { mode: Output['mode']; direction: number; ration: Ration };
+  /** Where the spring that brakes a MIT drive before a position limit is tied. */
+  private anchor?: number;
+  /** For how many delays it has been braking. */
+  private braked = 0;
+  private appliedAt = -Infinity;
 
   constructor(
     private readonly config: ActuatorConfig,
     private readonly feedback: Feedback,
-  ) {}
+  ) {
+    this.envelope = new Envelope(config, feedback);
+    this.inertia = leastInertia(config);
+  }
 
   reset(): void {
-    this.loop = undefined;
+    this.pushing = this.anchor = undefined;
+    this.braked = 0;
   }
 
   apply(output: Output, now: number): Output {
+    const steps = Math.min(1, (now - this.appliedAt) / 1000 / this.envelope.delay);
+    this.appliedAt = now;
     this.limit = undefined;
     if (!this.feedback.reading || !this.governs(output)) {
       this.reset();
       return output;
     }
-    // The drive's own speed loop has its whole current to slow down with, which is more than the brake has.
-    if (output.mode === 'velocity') return { ...output, velocity: this.speed(output.velocity) };
-    if (this.mustBrake(output)) return brakeOutput(this.config, output.mode === 'mit' ? 'mit' : 'servo');
-
-    const { torqueConstant, noLoadVelocity, peakTorque, ratedVelocity } = this.config.motor;
-    const { maxTorque, maxCurrent, maxVelocity } = this.config.limits;
-    const perSpeed = (peak = 0): number => (peak * SPIN_UP_SECONDS) / (ratedVelocity ?? maxVelocity ?? 40) / this.delay;
-    const torqueGain = perSpeed(peakTorque ?? maxTorque);
-    switch (output.mode) {
-      case 'current': {
-        const gain = torqueConstant && torqueGain ? torqueGain / torqueConstant : perSpeed(maxCurrent);
-        return { ...output, current: this.effort(output, output.current, gain, now) };
-      }
-      case 'duty':
-        return { ...output, duty: this.effort(output, output.duty, 1 / (noLoadVelocity ?? 100), now) };
-      case 'mit':
-        return {
-          ...output,
-          velocity: this.speed(output.velocity),
-          torque: this.effort(output, output.torque, torqueGain, now),
-        };
-      default:
-        return output;
+    if (output.mode === 'velocity') {
+      this.reset();
+      return { ...output, velocity: this.speed(output.velocity) };
     }
-  }
-
-  /** Seconds from something happening at the shaft to our answer arriving there. */
-  private get delay(): number {
-    return (this.feedback.interval + 1000 / this.config.rate + 10) / 1000;
+    return this.brake(output, steps) ?? this.ration(output, steps);
   }
 
   private governs(output: Output): boolean {
@@ -81,71 +66,130 @@ export class Governor {
   }
 
   /** Whether the feed-forward would push the spring past a position limit. */
-  private settlesOutside({ position, kp, torque }: MitOutput): boolean {
+  private settlesOutside({ position, velocity, kp, kd, torque }: MitOutput): boolean {
     const { minPosition = -Infinity, maxPosition = Infinity } = this.config.limits;
-    const { position: actual = position, velocity } = this.feedback;
-    const settled = position + torque / kp;
+    const push = torque + kd * velocity;
+    const settled = position + push / kp;
+    if (settled <= maxPosition && settled >= minPosition) return false;
     // Feed-forward that only carries a load leaves the shaft on its target, and must not be taken away.
-    const ahead = Math.sign(torque) * (actual + velocity * this.delay - position) > 0.02;
-    return ahead && (settled > maxPosition || settled < minPosition);
+    const { position: actual = position, velocity: speed } = this.feedback;
+    return Math.sign(push) * (actual + speed * this.envelope.delay - position) > 0.02;
   }
 
-  private headroom(direction: number): Headroom {
-    const { minPosition, maxPosition, maxVelocity = Infinity, stopDeceleration } = this.config.limits;
-    const { position, velocity } = this.feedback;
-    const end = direction > 0 ? maxPosition : minPosition;
-    if (end === undefined || position === undefined) return { speed: maxVelocity, limit: 'velocity' };
-    const { delay } = this;
-    const distance = Math.max(0, direction * (end - position) - Math.max(0, direction * velocity) * delay);
-    // The second term eases the last stretch, where the first is too steep for a loop with this delay.
-    const speed = Math.min(Math.sqrt(2 * stopDeceleration * distance), distance / (3 * delay));
-    if (speed >= maxVelocity) return { speed: maxVelocity, limit: 'velocity' };
-    return { speed, limit: direction > 0 ? 'max-position' : 'min-position' };
-  }
-
-  private mustBrake(output: Output): boolean {
-    const { velocity, atRest } = this.feedback;
-    if (atRest) return false;
-    const { speed, limit } = this.headroom(Math.sign(velocity));
-    if (Math.abs(velocity) <= speed * (limit === 'velocity' ? 1.08 : 1.2)) return false;
+  private brake({ mode }: Output, steps: number): Output | undefined {
+    const { velocity, atRest, restSpeed } = this.feedback;
+    const direction = Math.sign(velocity);
+    const { speed, limit } = this.envelope.headroom(direction);
+    const nearEnd = limit !== 'velocity';
+    const still = nearEnd && speed <= 0 ? Math.abs(velocity) <= restSpeed / 2 : atRest;
+    if (still || Math.abs(velocity) <= speed * (nearEnd ? 1 : OVER_SPEED)) {
+      this.anchor = undefined;
+      this.braked = 0;
+      return undefined;
+    }
     this.limit = limit;
-    if (this.loop?.mode === output.mode) this.loop.effort = 0;
-    return true;
+    this.braked += steps;
+    if (this.pushing?.direction === direction) this.pushing.ration.doubt(Math.abs(velocity), steps);
+    const allowed = direction * Math.max(0, speed);
+    return mode === 'mit' ? this.brakeMit(allowed, nearEnd) : this.brakeServo(allowed, nearEnd);
+  }
+
+  /** Damping fades as the shaft slows, and would let a heavy load coast through a position limit. A spring does not. */
+  private brakeMit(allowed: number, nearEnd: boolean): Output {
+    const { config, feedback } = this;
+    const { kp, kd } = holdingGains(config);
+    const { position: widest = 0, velocity: fastest = 0 } = config.ranges ?? {};
+    if (!nearEnd) return { ...NEUTRAL, kd, velocity: clamp(allowed, -fastest, fastest) };
+    const position = (this.anchor ??= (feedback.position ?? 0) + (feedback.velocity * this.envelope.delay) / 2);
+    const inRange = Math.abs(position) + Math.abs(feedback.reference.offset) < widest;
+    if (!inRange) return { ...NEUTRAL, kd };
+    const ahead = (feedback.position ?? 0) + feedback.velocity * this.envelope.delay;
+    return capTorque({ ...NEUTRAL, kp, kd, position }, ahead, feedback.velocity, config.limits.maxTorque ?? 0);
+  }
+
+  private brakeServo(allowed: number, nearEnd: boolean): Output {
+    const { config } = this;
+    const full = brakeCurrent(config);
+    // The drive's speed loop does not fade as its brake does, but it knows nothing of a lowered maxCurrent.
+    const unrestricted = full === config.motor.ratedCurrent && standstill(config);
+    if (nearEnd) return unrestricted ? { mode: 'velocity', velocity: allowed } : { mode: 'brake', current: full };
+    // The whole brake would all but stop a light load before the next reading, so it begins gently.
+    const excess = Math.abs(this.feedback.velocity - allowed);
+    return { mode: 'brake', current: Math.min(full, this.currentGain * excess * 3 ** this.braked) };
+  }
+
+  private get currentGain(): number {
+    const { torqueConstant, ratedTorque, ratedCurrent } = this.config.motor;
+    const perAmp = torqueConstant ?? (ratedTorque && ratedCurrent && ratedTorque / ratedCurrent);
+    return this.inertia / this.envelope.delay / (perAmp || LARGEST_TORQUE_CONSTANT);
+  }
+
+  private ration(output: Output, steps: number): Output {
+    const { noLoadVelocity = FASTEST_NO_LOAD } = this.config.motor;
+    const gain = this.inertia / this.envelope.delay;
+    switch (output.mode) {
+      case 'current':
+        return { ...output, current: this.effort(output, output.current, this.currentGain, 0, steps) };
+      case 'duty':
+        return {
+          ...output,
+          duty: this.effort(output, output.duty, DUTY_GAIN / noLoadVelocity, 1 / noLoadVelocity, steps),
+        };
+      case 'mit': {
+        const governed = { ...output, velocity: this.speed(output.velocity) };
+        return { ...governed, torque: this.effort(governed, output.torque, gain, output.kd, steps) };
+      }
+      default:
+        return output;
+    }
   }
 
   private speed(wanted: number): number {
     if (wanted === 0) return 0;
-    const { speed, limit } = this.headroom(Math.sign(wanted));
+    const { speed, limit } = this.envelope.headroom(Math.sign(wanted));
     if (Math.abs(wanted) <= speed) return wanted;
     this.limit = limit;
-    return Math.sign(wanted) * speed;
+    return speed > 0 ? Math.sign(wanted) * speed : 0;
   }
 
-  /** `gain` is effort per rad/s. */
-  private effort({ mode }: Output, wanted: number, gain: number, now: number): number {
+  /** `damping` is the effort that the drive itself takes away for each rad/s. */
+  private effort(output: Output, wanted: number, gain: number, damping: number, steps: number): number {
     const direction = Math.sign(wanted);
-    const { speed, limit } = this.headroom(direction);
+    const { speed, limit } = this.envelope.headroom(direction);
     if (direction === 0 || speed === Infinity) {
-      this.reset();
+      this.pushing = undefined;
       return wanted;
     }
-    const error = speed - direction * this.feedback.velocity;
-    // Duty sets a speed rather than an acceleration, so it starts from the allowed speed and needs only trimming.
-    const proportional = mode === 'duty' ? 0 : gain;
-    const most = Math.abs(wanted);
-    const start = Math.max(0, gain * (mode === 'duty' ? speed : error));
-    let { loop } = this;
-    if (loop?.mode !== mode || loop.direction !== direction) {
-      loop = this.loop = { mode, direction, effort: start, error, at: now };
+    const { mode } = output;
+    if (this.pushing?.mode !== mode || this.pushing.direction !== direction) {
+      this.pushing = { mode, direction, ration: new Ration(direction * this.carried(mode)) };
+      steps = 0;
     }
-    const steps = Math.min(1, (now - loop.at) / 1000 / this.delay);
-    const change = proportional * (error - loop.error) + gain * INTEGRAL * error * steps;
-    // The integral never winds the effort up past what is asked.
-    loop.effort = speed === 0 ? 0 : clamp(loop.effort + change, 0, Math.max(most, start));
-    loop.error = error;
-    loop.at = now;
-    if (loop.effort >= most) return wanted;
+    const velocity = direction * this.feedback.velocity;
+    const base = damping * (speed - (output.mode === 'mit' ? direction * output.velocity : 0));
+    const { restSpeed } = this.feedback;
+    const nearEnd = limit !== 'velocity';
+    const demand = {
+      wanted: Math.abs(wanted),
+      base,
+      gain,
+      allowed: speed,
+      measured: velocity,
+      nearEnd,
+      restSpeed,
+      steps,
+    };
+    const allowed = this.pushing.ration.allow(demand);
+    if (allowed === demand.wanted) return wanted;
     this.limit = limit;
-    return direction * loop.effort;
+    return allowed > 0 ? direction * allowed : 0;
+  }
+
+  /** The effort that holds the shaft still now, so that a load is not dropped when an effort takes it over. */
+  private carried(mode: Output['mode']): number {
+    const { reading, atRest, sign } = this.feedback;
+    if (!reading || !atRest || mode === 'duty') return 0;
+    const { current = 0, torque = current * (this.config.motor.torqueConstant ?? 0) } = reading;
+    return sign * (mode === 'mit' ? torque : current);
   }
 }

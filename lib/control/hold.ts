@@ -1,7 +1,7 @@
-import { defaultGains, defaultMoveSpeed } from '../actuator/defaults';
+import { defaultMoveSpeed } from '../actuator/defaults';
 import { DEGREE } from '../actuator/quantity';
-import { targetOf, type Output } from '../actuator/setpoint';
-import { brakeOutput } from './braking';
+import { NEUTRAL, targetOf, type Gains, type Output } from '../actuator/setpoint';
+import { holdingGains } from './braking';
 import type { Source } from './job';
 import type { Rig } from './run';
 
@@ -17,15 +17,20 @@ export function alreadyHolding(source: Source, { feedback, shaper }: Rig): Sourc
   return distance <= NEAR.mit ? { setpoint: { ...setpoint, velocity: 0, approach: undefined } } : undefined;
 }
 
+/** Whoever chose stiffer gains than ours chose them for the load. */
+function firmest(usual: Gains, last?: Source): Gains {
+  const chosen = last && ('path' in last ? last.path.gains : last.setpoint);
+  if (!chosen || !('kp' in chosen) || chosen.kp === 0) return usual;
+  return { kp: Math.max(usual.kp, chosen.kp), kd: Math.max(usual.kd, chosen.kd) };
+}
+
 /** A command that keeps the shaft where it is now, if its position is known and the drive can be told it. */
-export function holdHere({ config, feedback, outlet }: Rig): Source | undefined {
+export function holdHere({ config, feedback, outlet }: Rig, last?: Source): Source | undefined {
   const position = feedback.truePosition;
   if (position === undefined) return undefined;
-  const brake = brakeOutput(config, outlet.dialect);
   const candidates: Output[] =
-    brake.mode === 'mit'
-      ? // Stiff enough that the rated load sags by about 10°.
-        [{ ...brake, position, kp: Math.min(5 * defaultGains(config).kp, config.ranges?.kp ?? 0) }]
+    outlet.dialect === 'mit'
+      ? [{ ...NEUTRAL, ...firmest(holdingGains(config), last), position }]
       : [
           { mode: 'position-direct', position },
           { mode: 'position', position, ...defaultMoveSpeed(config) },

@@ -5,6 +5,7 @@ import { trippedError } from './admission';
 import { stopKindAfter, type StopKind } from './braking';
 import { alreadyHolding, holdHere } from './hold';
 import type { Outcome, Settle, Source } from './job';
+import { Recheck } from './recheck';
 import { Run, type Rig } from './run';
 import { StopSequence } from './stop-sequence';
 import { Zeroing } from './zeroing';
@@ -30,6 +31,8 @@ interface Stopping {
   name: 'stopping';
   sequence: StopSequence;
   requests: Settle[];
+  /** The command that it ends. Without one, it is a precaution. */
+  ends?: Source;
   holdWith?: Source;
   zeroNext?: OriginRequest;
 }
@@ -58,13 +61,16 @@ const IDLE: Phase = { name: 'idle' };
  */
 export class Machine {
   phase: Phase = IDLE;
+  private readonly recheck: Recheck;
 
   /** `silence` explains why the drive cannot be heard. */
   constructor(
     private readonly rig: Rig,
     private readonly silence: () => string,
     public trip?: Fault,
-  ) {}
+  ) {
+    this.recheck = new Recheck(rig);
+  }
 
   get state(): State {
     if (this.trip) return 'tripped';
@@ -80,6 +86,11 @@ export class Machine {
   /** Whether the drive is being sent anything but polls. */
   get commanding(): boolean {
     return this.run !== undefined || this.phase.name === 'stopping';
+  }
+
+  /** Whether it is running a command, or has yet to finish stopping one. */
+  get underPower(): boolean {
+    return this.run !== undefined || (this.phase.name === 'stopping' && this.phase.ends !== undefined);
   }
 
   get settingOrigin(): boolean {
@@ -117,6 +128,7 @@ export class Machine {
 
   start(run: Run, now: number): void {
     if (this.trip) throw trippedError(this.trip);
+    this.recheck.end();
     this.rig.cadence.hurry(now);
     this.enter({ name: 'active', run }, 'superseded');
   }
@@ -137,7 +149,8 @@ export class Machine {
     const kind = !rig.outlet.mayBeRunning ? 'release' : wanted === 'hold' && !this.run ? 'brake' : wanted;
     const sequence = new StopSequence(rig, kind, now);
     const holdWith = this.run && alreadyHolding(this.run.source, rig);
-    this.enter({ name: 'stopping', sequence, requests: settle ? [settle] : [], holdWith }, outcome);
+    const ends = this.run?.source;
+    this.enter({ name: 'stopping', sequence, requests: settle ? [settle] : [], ends, holdWith }, outcome);
   }
 
   /** Stops a drive that may have missed its stop, now that it can be reached again. */
@@ -161,8 +174,17 @@ export class Machine {
     else this.cancel(trippedError(this.trip));
   }
 
+  /** The drive can no longer be heard, or reached. */
+  loseTouch(fault: Fault, now: number): void {
+    const { feedback, outlet } = this.rig;
+    feedback.lose();
+    outlet.mayBeRunning ||= this.recheck.inDoubt(fault.code === 'port-lost', now);
+    if (this.underPower) this.tripOn(fault, now);
+  }
+
   setOrigin(request: OriginRequest, now: number): void {
-    if (this.commanding) this.stop(this.finalStop, now);
+    // A drive keeps its target when its origin moves.
+    if (this.commanding || this.rig.outlet.mayBeRunning) this.stop(this.finalStop, now);
     if (this.phase.name === 'stopping') this.phase.zeroNext = request;
     else this.beginZeroing(request, now);
   }
@@ -176,6 +198,7 @@ export class Machine {
     if (zeroed) this.enter(IDLE, 'done');
     else if (phase.name === 'active') phase.run.heard();
     else if (phase.name === 'stopping') phase.sequence.heard(now);
+    else if (phase.name === 'idle') this.recheck.heard(this.trip !== undefined, now);
   }
 
   /** Does whatever is due. */
@@ -216,7 +239,7 @@ export class Machine {
     const { config, outlet, feedback, cadence } = this.rig;
     let end = phase.sequence.step(now);
     if (end === 'hold') {
-      const source = phase.holdWith ?? holdHere(this.rig);
+      const source = phase.holdWith ?? holdHere(this.rig, phase.ends);
       if (source) {
         cadence.rush(now);
         return this.enter({ name: 'holding', run: new Run(this.rig, source) }, 'done');
@@ -230,6 +253,7 @@ export class Machine {
       this.enter(IDLE, error);
       return phase.zeroNext?.settle(error);
     }
+    if (outlet.mayBeRunning) this.recheck.begin(phase.sequence.releasedAt ?? now, now);
     if (feedback.reading || config.openLoop) outlet.mayBeRunning = false;
     this.enter(IDLE, 'done');
     if (phase.zeroNext) this.beginZeroing(phase.zeroNext, now);

@@ -25,6 +25,8 @@ export class Shaper {
   /** Whether the source has stopped changing: its ramp has arrived, or its path has ended. */
   settled = false;
   private commandedAt = 0;
+  /** The kp with which `commanded` was pulled toward. */
+  private stiffness = 0;
   private limit?: ActiveLimit;
   private limitedAt = 0;
   private readonly governor: Governor;
@@ -46,6 +48,7 @@ export class Shaper {
   shape(source: Source, now: number): Output {
     const wanted = 'path' in source ? this.follow(source.path, now) : this.approach(source.setpoint, now);
     this.commandedAt = now;
+    this.stiffness = wanted.mode === 'mit' ? wanted.kp : 0;
     const governed = this.governor.apply(wanted, now);
     const output = this.cap(governed);
     const clamped = 'clamped' in source ? source.clamped : undefined;
@@ -81,6 +84,11 @@ export class Shaper {
     const { position = setpoint.position, velocity, atRest } = this.feedback;
     let point = { position, velocity: atRest ? 0 : clamp(velocity, -speed.velocity, speed.velocity) };
     if (this.commanded) {
+      // A stiffer spring starts with the torque that the last one had, however far that had left the shaft behind.
+      if (setpoint.kp > this.stiffness) {
+        const lead = ((this.commanded.position - position) * this.stiffness) / setpoint.kp;
+        this.commanded = { ...this.commanded, position: position + lead };
+      }
       // A stalled process must not make up for lost time in one step.
       const elapsed = Math.min(now - this.commandedAt, 1000 / this.config.rate + 50);
       // Taking over from something faster, the gentle acceleration of a move would carry it far past the target.

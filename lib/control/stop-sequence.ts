@@ -1,4 +1,4 @@
-import { brakeOutput, type StopKind } from './braking';
+import { brakeOutput, holdingGains, standstill, type StopKind } from './braking';
 import type { Rig } from './run';
 
 /** All in ms. */
@@ -8,7 +8,9 @@ const LONGEST_BRAKE_GAP = 20;
 const RELEASE_GAP = 10;
 const RETRY = 1;
 const LONGEST_REFUSAL = 600;
-const SLOWING_WINDOW = 100;
+const SLOWING_WINDOW = 30;
+/** In rad/s². */
+const LEAST_SLOWING = 3;
 
 /** An adapter that sends each frame once may lose one in arbitration. */
 const RELEASE_ROUNDS = 3;
@@ -19,9 +21,12 @@ export type StopEnd = 'hold' | 'released' | 'undelivered';
 /** Brakes to rest, then releases or hands over to holding. */
 export class StopSequence {
   dueAt: number;
+  /** When the port took the first release. */
+  releasedAt?: number;
   private brakeUntil: number;
   private readingsAtRest = 0;
-  private slowing: { speed: number; at: number };
+  private slowing: { velocity: number; at: number };
+  private stoppedSlowing = false;
   private rounds = 0;
   private giveUpAt?: number;
 
@@ -33,7 +38,7 @@ export class StopSequence {
     const { config, feedback } = rig;
     this.dueAt = startedAt;
     this.brakeUntil = startedAt + (feedback.reading || config.openLoop ? LONGEST_BRAKING : LONGEST_BLIND_BRAKING);
-    this.slowing = { speed: Math.abs(feedback.velocity), at: startedAt };
+    this.slowing = { velocity: feedback.velocity, at: startedAt };
   }
 
   /** A stop can only get looser: `hold` to `brake` to `release`. */
@@ -46,34 +51,46 @@ export class StopSequence {
   heard(now: number): void {
     this.brakeUntil = this.startedAt + LONGEST_BRAKING;
     this.readingsAtRest = this.rig.feedback.atRest ? this.readingsAtRest + 1 : 0;
+    this.watchSlowing(now);
     // The first reading may be from before the stop.
     if (this.kind === 'brake' && this.readingsAtRest >= 2) this.loosen('release', now);
   }
 
   step(now: number): StopEnd | undefined {
     if (now < this.dueAt) return undefined;
-    if (this.kind === 'hold' && (this.rig.feedback.atRest || now >= this.brakeUntil || this.hasStoppedSlowing(now))) {
+    if (this.kind === 'hold' && (this.slowEnough || now >= this.brakeUntil || this.stoppedSlowing)) {
       return 'hold';
     }
     if (now >= this.brakeUntil) this.kind = 'release';
     if (this.kind === 'release') return this.release(now);
     const { config, outlet, shaper } = this.rig;
-    const sent = outlet.brake(shaper.cap(brakeOutput(config, outlet.dialect)));
+    const carrying = this.kind === 'hold' && outlet.dialect === 'servo' ? standstill(config) : undefined;
+    const sent = outlet.brake(carrying ?? shaper.cap(brakeOutput(config, outlet.dialect)));
     this.dueAt = now + (sent ? Math.min(1000 / config.rate, LONGEST_BRAKE_GAP) : RETRY);
     return undefined;
   }
 
+  /** Once MIT damping has faded below the rated torque, a load that hangs on the shaft would outpull it. */
+  private get slowEnough(): boolean {
+    const { config, feedback, outlet } = this.rig;
+    const damping = holdingGains(config).kd * Math.abs(feedback.velocity);
+    return feedback.atRest || (outlet.dialect === 'mit' && damping <= (config.motor.ratedTorque ?? 0));
+  }
+
   /** A brake only slows a load that gravity pulls: it creeps on, and has to be caught. */
-  private hasStoppedSlowing(now: number): boolean {
-    if (now - this.slowing.at < SLOWING_WINDOW) return false;
-    const before = this.slowing.speed;
-    this.slowing = { speed: Math.abs(this.rig.feedback.velocity), at: now };
-    return this.slowing.speed > 0.95 * before;
+  private watchSlowing(now: number): void {
+    const { velocity } = this.rig.feedback;
+    const before = this.slowing.velocity;
+    this.stoppedSlowing ||= velocity * before < 0;
+    if (now - this.slowing.at < SLOWING_WINDOW) return;
+    this.stoppedSlowing ||= Math.abs(before) - Math.abs(velocity) < (LEAST_SLOWING * (now - this.slowing.at)) / 1000;
+    this.slowing = { velocity, at: now };
   }
 
   private release(now: number): StopEnd | undefined {
     this.giveUpAt ??= now + LONGEST_REFUSAL;
     const sent = this.rig.outlet.release();
+    if (sent) this.releasedAt ??= now;
     if (sent && ++this.rounds === RELEASE_ROUNDS) return 'released';
     if (!sent && now >= this.giveUpAt) return this.rounds > 0 ? 'released' : 'undelivered';
     this.dueAt = now + (sent ? RELEASE_GAP : RETRY);

@@ -1,21 +1,20 @@
 import type { ActuatorConfig } from '../actuator/config';
-import { admit } from '../actuator/limits';
 import type { Fault, Reading, Sample, State, Status } from '../actuator/sample';
-import { NEUTRAL, type OriginMode } from '../actuator/setpoint';
+import type { OriginMode } from '../actuator/setpoint';
 import { portLost, referenceLost, TRIPS } from '../actuator/trips';
 import { Alarm } from '../alarm';
 import type { Clock } from '../clock';
 import { AkError, type Problem } from '../errors';
-import { checkAgainstFeedback, pathRefusal, startingPoint, throwIf, trippedError } from './admission';
+import { pathRefusal, trippedError } from './admission';
 import { stopKindAfter, type StopKind } from './braking';
 import type { Driver } from './driver';
-import { spendFlashWrite } from './flash-budget';
-import { OFFLINE_WAIT, type Command, type Outcome, type Path, type Settle, type Source } from './job';
+import { Intake } from './intake';
+import { OFFLINE_WAIT, type Command, type Outcome, type Path, type Settle } from './job';
 import { Machine } from './machine';
 import type { Memory } from './memory';
 import { Presence } from './presence';
 import type { Point } from './ramp';
-import { buildRig, Run, type Answer, type Rig } from './run';
+import { buildRig, type Rig } from './run';
 import { sampleOf } from './sampling';
 import { Watch } from './watch';
 
@@ -27,7 +26,7 @@ export interface SupervisorEvents {
 }
 
 /**
- * Runs one actuator's `Machine`: vets each request, feeds it readings and events, keeps its time and reports on it.
+ * Runs one actuator's `Machine`: feeds it requests, readings and events, keeps its time and reports on it.
  * A request calls its `settle` once, and one that is refused changes nothing.
  */
 export class Supervisor {
@@ -36,10 +35,9 @@ export class Supervisor {
   private readonly watch: Watch;
   private readonly presence: Presence;
   private readonly alarm: Alarm;
-  private readonly flashWrites: number[];
+  private readonly intake: Intake;
   private referenceLost: boolean;
-  private portOpen = false;
-  private life: 'running' | 'retiring' | 'retired' = 'running';
+  private retired = false;
   private published = '';
   /** Until then, a drive that has not been heard yet has not gone offline. */
   private quietUntil: number;
@@ -56,7 +54,7 @@ export class Supervisor {
     this.watch = new Watch(config, this.rig.feedback, memory.load);
     this.presence = new Presence(config, driver, this.rig.feedback);
     this.referenceLost = memory.referenceLost ?? false;
-    this.flashWrites = [...(memory.flashWrites ?? [])];
+    this.intake = new Intake(this.rig, this.machine, clock, [...(memory.flashWrites ?? [])]);
     this.quietUntil = clock.now() + OFFLINE_WAIT;
     this.alarm = new Alarm(clock, (lateness) => {
       this.presence.excuse(lateness, clock.now());
@@ -84,7 +82,7 @@ export class Supervisor {
     if (phase.name === 'holding') status.holding = true;
     if (this.referenceLost) status.referenceLost = true;
     if (reading?.saturated) status.saturated = true;
-    const expected = now < this.quietUntil || (this.config.openLoop && this.portOpen);
+    const expected = now < this.quietUntil || (this.config.openLoop && this.intake.portOpen);
     if (!reading && !expected) status.problem = this.events.diagnose();
     return status;
   }
@@ -94,7 +92,8 @@ export class Supervisor {
   }
 
   memory(): Memory {
-    const { referenceLost, flashWrites, machine, watch } = this;
+    const { referenceLost, machine, watch } = this;
+    const flashWrites = [...this.intake.flashWrites];
     const { mayBeRunning } = this.rig.outlet;
     const reference = { ...this.rig.feedback.reference };
     return { trip: machine.trip, referenceLost, mayBeRunning, reference, load: watch.load, flashWrites };
@@ -106,22 +105,15 @@ export class Supervisor {
     this.alarm.by(this.clock.now());
   }
 
-  command({ setpoint, complete, tolerance, ttl }: Command, issuedAt: number, settle: Settle): void {
-    this.request(settle, () => {
-      const source = admit(this.config, setpoint === 'enable' ? NEUTRAL : setpoint);
-      const untilReached = complete === 'reached' && setpoint !== 'enable';
-      throwIf(this.rig.outlet.refusal(source.setpoint));
-      this.whenOnline(issuedAt, settle, this.config.openLoop, () => {
-        if (setpoint === 'enable' && this.machine.run) return settle('done');
-        checkAgainstFeedback(source.setpoint, untilReached, this.rig);
-        this.start(source, issuedAt, ttl, { settle, untilReached, tolerance });
-      });
-    });
+  command(command: Command, issuedAt: number, settle: Settle): void {
+    this.intake.command(command, issuedAt, settle);
+    this.advance();
   }
 
   /** Tells where a path would have to begin, or why the actuator could not follow one. It moves nothing. */
   locate(issuedAt: number, settle: (result: Point | Outcome | AkError) => void): void {
-    this.request(settle, () => this.whenOnline(issuedAt, settle, false, () => settle(startingPoint(this.rig))));
+    this.intake.locate(issuedAt, settle);
+    this.advance();
   }
 
   /** Why a path with these gains could not take the drive to this position, if it could not. */
@@ -131,27 +123,13 @@ export class Supervisor {
 
   /** Settles with `done` at the path's end, whose point is then held. */
   follow(path: Path, issuedAt: number, settle: Settle): void {
-    this.request(settle, () =>
-      this.whenOnline(issuedAt, settle, false, () => {
-        throwIf(this.pathRefusal(startingPoint(this.rig).position, path.gains));
-        this.start({ path }, issuedAt, path.ttl, { settle });
-      }),
-    );
+    this.intake.follow(path, issuedAt, settle);
+    this.advance();
   }
 
   setOrigin(origin: OriginMode, issuedAt: number, settle: Settle): void {
-    this.request(settle, () => {
-      const { outlet } = this.rig;
-      if (origin !== 'temporary' || !outlet.driver.offsetOrigin) throwIf(outlet.refusal({ mode: 'origin', origin }));
-      this.whenOnline(issuedAt, settle, false, () => {
-        if (this.commanding && outlet.mayBeRunning && this.config.onStop === 'hold') {
-          const cause = 'setting the origin lets go of the load, which onStop "hold" says would fall';
-          throw new AkError('AK_UNSUPPORTED', `${cause}. Support the load, and send "release" first`);
-        }
-        if (origin !== 'temporary') spendFlashWrite(this.flashWrites, this.clock.now());
-        this.machine.setOrigin({ origin, settle }, this.clock.now());
-      });
-    });
+    this.intake.setOrigin(origin, issuedAt, settle);
+    this.advance();
   }
 
   /** Stop frames go out even if it seems idle. */
@@ -174,8 +152,9 @@ export class Supervisor {
   }
 
   reset(settle: Settle): void {
-    const obstacle = this.machine.trip && this.watch.obstacleToReset(this.machine.trip);
+    const obstacle = this.machine.trip && this.watch.obstacleToReset(this.machine.trip, this.clock.now());
     if (obstacle) return settle(new AkError('AK_TRIPPED', `cannot reset: ${obstacle}`));
+    if (this.machine.trip) this.watch.startAfresh();
     this.machine.trip = undefined;
     this.referenceLost = false;
     this.advance();
@@ -184,9 +163,9 @@ export class Supervisor {
 
   /** Stops it for good, without holding, and lets go of the clock. */
   retire(done: () => void): void {
-    this.life = 'retiring';
+    this.intake.closed = true;
     const finish = (): void => {
-      this.life = 'retired';
+      this.retired = true;
       this.machine.enter({ name: 'idle' }, 'superseded');
       this.alarm.clear();
       done();
@@ -197,6 +176,7 @@ export class Supervisor {
 
   /** `timestamp` is for a reading that is not from now, as in a replay. */
   heard(reading: Reading, timestamp?: number): void {
+    if (this.retired) return;
     const { machine, rig } = this;
     const now = this.clock.now();
     const wasSilent = !rig.feedback.reading;
@@ -207,7 +187,7 @@ export class Supervisor {
       const fault = this.watch.check(reading, machine.run !== undefined, now);
       if (fault) machine.tripOn(fault, now);
     });
-    this.resumeWaiting();
+    this.intake.resume();
     // Frames that were sent while it was silent may have been queued somewhere, and reached it just now.
     if (wasSilent) machine.stopAgain(now);
     this.advance({ timestamp });
@@ -219,15 +199,15 @@ export class Supervisor {
   }
 
   portLost({ message }: Problem): void {
-    this.portOpen = false;
+    this.intake.portOpen = false;
     this.goOffline(portLost(message));
   }
 
   portOpened(): void {
     const { phase } = this.machine;
-    this.portOpen = true;
+    this.intake.portOpen = true;
     this.presence.pollSoon();
-    if (phase.name === 'waiting' && phase.blind) this.resumeWaiting();
+    if (phase.name === 'waiting' && phase.blind) this.intake.resume();
     this.machine.stopAgain(this.clock.now());
     this.advance();
   }
@@ -237,42 +217,6 @@ export class Supervisor {
     if (this.machine.run) this.machine.tripOn(fault, this.clock.now());
     else this.machine.cancel(new AkError('AK_TIMEOUT', fault.message));
     this.advance();
-  }
-
-  private request(settle: Settle, attempt: () => void): void {
-    try {
-      if (this.life !== 'running') throw new AkError('AK_OFFLINE', 'its connection is closing');
-      if (this.machine.trip) throw trippedError(this.machine.trip);
-      if (this.machine.settingOrigin) {
-        throw new AkError('AK_UNSUPPORTED', 'its origin is being set. Send this after ak-set-origin has finished');
-      }
-      attempt();
-    } catch (error) {
-      if (!(error instanceof AkError)) throw error;
-      settle(error);
-    }
-    this.advance();
-  }
-
-  private whenOnline(issuedAt: number, settle: Settle, blind: boolean, resume: () => void): void {
-    const deadline = issuedAt + OFFLINE_WAIT;
-    if (this.clock.now() > deadline) throw new AkError('AK_OFFLINE', 'its link was not ready in time; send it again');
-    if (this.rig.feedback.reading || (blind && this.portOpen)) return resume();
-    // Waiting would cut short a stop, or an open-loop command.
-    if (this.commanding && this.rig.outlet.mayBeRunning) throw this.machine.offlineError();
-    this.machine.wait({ name: 'waiting', deadline, blind, resume, settle });
-  }
-
-  private resumeWaiting(): void {
-    const waiting = this.machine.takeWaiting();
-    if (waiting) this.request(waiting.settle, waiting.resume);
-  }
-
-  private start(source: Source, issuedAt: number, ttl: number | undefined, answer: Answer): void {
-    const now = this.clock.now();
-    const expiresAt = issuedAt + Math.min(ttl ?? Infinity, this.config.commandTimeout ?? Infinity);
-    if (now >= expiresAt) throw new AkError('AK_TIMEOUT', 'its ttl or commandTimeout ran out before it could be sent');
-    this.machine.start(new Run(this.rig, source, expiresAt, answer), now);
   }
 
   private loseReference(before: number, now: number): void {
@@ -286,13 +230,13 @@ export class Supervisor {
   }
 
   private goOffline(fault: Fault): void {
-    this.rig.feedback.lose();
-    if (this.commanding && this.rig.outlet.mayBeRunning) this.machine.tripOn(fault, this.clock.now());
+    this.machine.loseTouch(fault, this.clock.now());
     this.advance();
   }
 
   /** Does what is due, tells of any change, and sets the next wake-up. */
   private advance(heard?: { timestamp?: number }): void {
+    if (this.retired) return;
     const { machine, presence } = this;
     const now = this.clock.now();
     const silentAt = (): number => (machine.phase.name === 'zeroing' ? Infinity : presence.silentAt);
@@ -301,7 +245,7 @@ export class Supervisor {
       this.rig.feedback.lose();
     }
     machine.step(now);
-    if (this.life === 'retired') return;
+    if (this.retired) return;
     presence.poll(machine.commanding, now);
 
     const { state, trip, phase } = machine;

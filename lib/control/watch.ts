@@ -2,6 +2,7 @@ import type { ActuatorConfig } from '../actuator/config';
 import { DEGREE, formatQuantity, type Kind } from '../actuator/quantity';
 import type { Fault, Reading } from '../actuator/sample';
 import type { Feedback } from './feedback';
+import { loadShare } from './load';
 
 /** A limit on a magnitude is crossed once a reading has been over `factor` × limit + `margin` for `ms`. */
 const THRESHOLDS = [
@@ -39,14 +40,21 @@ export class Watch {
     this.addLoad(reading, now);
     const fault = reading.fault ?? this.temperature(reading, 0);
     if (driving) return fault ?? this.position() ?? this.magnitudes(reading, now) ?? this.overload();
-    this.overSince.fill(Infinity);
-    this.leastOutside = this.outside();
+    this.startAfresh();
     return fault;
   }
 
+  /** Takes the shaft as it is now, so that one which is outside its limits can be brought back in. */
+  startAfresh(): void {
+    this.overSince.fill(Infinity);
+    this.leastOutside = this.outside();
+  }
+
   /** Why the trip cannot be reset yet, if it cannot. */
-  obstacleToReset(trip: Fault): string | undefined {
+  obstacleToReset(trip: Fault, now: number): string | undefined {
     const { reading } = this.feedback;
+    // A tripped drive that cannot be heard has been released, and rests.
+    if (!reading) this.addLoad({}, now);
     if (reading?.fault) return `the drive still reports ${reading.fault.code}. ${reading.fault.message}`;
     const wasHot = trip.code.endsWith('over-temperature');
     if (wasHot && !reading) return 'it was too hot, and gives no temperature now; restore its feedback first';
@@ -99,9 +107,8 @@ export class Watch {
     return undefined;
   }
 
-  private addLoad({ current, torque }: Reading, now: number): void {
-    const { ratedCurrent = Infinity, ratedTorque = Infinity } = this.config.motor;
-    const share = current === undefined ? (torque ?? 0) / ratedTorque : current / ratedCurrent;
+  private addLoad(reading: Reading, now: number): void {
+    const share = loadShare(reading, this.config.motor);
     const elapsed = now - (this.loadAt ?? now);
     this.loadAt = now;
     this.load += (share * share - this.load) * (1 - Math.exp(-elapsed / LOAD_WINDOW));
