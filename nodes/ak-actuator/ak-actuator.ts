@@ -4,6 +4,7 @@ import { actuatorName, parseActuator } from '../../lib/actuator/settings';
 import { AkError } from '../../lib/errors';
 import { RemoteActuator, type Keepsake } from '../../lib/link/client/remote-actuator';
 import type { LinkSettings } from '../../lib/link/settings';
+import { registerAdminRoutes } from '../admin/routes';
 import { attempt, defineNode } from '../shared/define';
 import { addActuator, removeActuator } from '../shared/registry';
 import { actuatorStatus } from '../shared/status';
@@ -29,6 +30,7 @@ function driveOf(config: ActuatorConfig, link: LinkSettings): string {
 }
 
 export = (RED: NodeAPI): void => {
+  registerAdminRoutes(RED);
   // By node id, so that a trip outlives a deploy.
   const keepsakes = new Map<string, Keepsake & { drive: string }>();
 

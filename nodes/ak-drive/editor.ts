@@ -5,7 +5,6 @@ const UNTRIED = ['write-parameters', 'import', 'restore', 'switch-mode'];
 
 const form = defineForm({
   type: 'ak-drive',
-
   describe: (draft) => onActuator(draft, 'action'),
   items: [
     nameField,

@@ -2,7 +2,6 @@ import { defineForm, FAULT_CODES, fixed, measured, nameField, parseFaultFilter, 
 
 const form = defineForm({
   type: 'ak-fault-filter',
-
   parse: parseFaultFilter,
   describe: ({ values, t }) =>
     t(`labels.${textOf(values.faults)}`, { codes: textOf(values.codes).replace(/^([^,]*,[^,]*),.*/, '$1…') }) ||

@@ -15,7 +15,6 @@ import {
 
 const form = defineForm({
   type: 'ak-mit',
-
   parse: (values) => parseMitOptions(values, unitContext(values)),
   describe: (draft) => onActuator(draft, 'mode'),
   items: [

@@ -13,7 +13,6 @@ import {
 
 const form = defineForm({
   type: 'ak-motion',
-
   parse: parseMotionSettings,
   describe: (draft) => onActuator(draft, 'loop'),
   items: [

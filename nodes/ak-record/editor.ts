@@ -1,12 +1,20 @@
-import { actuatorField, busField, defineForm, nameField, onActuator } from '../editor';
+import {
+  actuatorField,
+  busField,
+  defineForm,
+  nameField,
+  onActuator,
+  parseRecordOptions,
+  RECORD_KINDS,
+} from '../editor';
 
 const form = defineForm({
   type: 'ak-record',
-
+  parse: parseRecordOptions,
   describe: (draft) => onActuator(draft, 'what'),
   items: [
     nameField,
-    { key: 'what', choices: ['telemetry', 'frames'] },
+    { key: 'what', choices: RECORD_KINDS },
     { ...actuatorField, when: ({ what }) => what === 'telemetry' },
     { ...busField, optional: true, when: ({ what }) => what === 'frames' },
     { key: 'path' },

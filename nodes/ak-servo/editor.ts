@@ -14,7 +14,6 @@ import {
 
 const form = defineForm({
   type: 'ak-servo',
-
   parse: (values) => parseServoOptions(values, unitContext(values)),
   describe: (draft) => onActuator(draft, 'mode'),
   items: [

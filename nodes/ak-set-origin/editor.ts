@@ -2,7 +2,6 @@ import { actuatorField, defineForm, nameField, onActuator, ORIGIN_MODES } from '
 
 const form = defineForm({
   type: 'ak-set-origin',
-
   describe: (draft) => onActuator(draft, 'mode'),
   items: [nameField, actuatorField, { key: 'mode', choices: ORIGIN_MODES }],
 });

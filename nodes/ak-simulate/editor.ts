@@ -9,7 +9,6 @@ function isReal({ actuator }: RawSettings): boolean {
 
 const form = defineForm({
   type: 'ak-simulate',
-
   describe: (draft) => onActuator(draft),
   items: [nameField, { ...actuatorField, warn: ({ values, t }) => (isReal(values) ? t('warnings.real') : undefined) }],
 });

@@ -2,7 +2,6 @@ import { actuatorField, defineForm, nameField, onActuator, STOP_ACTIONS } from '
 
 const form = defineForm({
   type: 'ak-stop',
-
   describe: (draft) => onActuator(draft, 'action', draft.values.actuator === '' ? 'all' : 'labels'),
   items: [nameField, actuatorField, { key: 'action', choices: STOP_ACTIONS }],
 });

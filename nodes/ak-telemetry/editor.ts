@@ -10,7 +10,6 @@ import {
 
 const form = defineForm({
   type: 'ak-telemetry',
-
   parse: parseTelemetryOptions,
   describe: (draft) => onActuator(draft, 'output'),
   items: [nameField, actuatorField, { key: 'output', choices: TELEMETRY_OUTPUTS }, fixed('rate', 'Hz', 10)],

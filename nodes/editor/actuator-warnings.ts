@@ -7,16 +7,12 @@ import { checkBudget } from '../../lib/link/budget';
 import { connectionOf, linkOf, unitsOf } from './actuator-context';
 import type { Draft } from './field';
 import { translateCause } from './language';
-import { isVariable, unlessRefused } from './values';
+import { configNodes, isVariable, unlessRefused } from './values';
 
 type ActuatorDraft = Draft<ActuatorConfig>;
 
 function otherActuators({ node }: ActuatorDraft): EditorNode[] {
-  const others: EditorNode[] = [];
-  RED.nodes.eachConfig((other) => {
-    if (other.type === node.type && other.id !== node.id && !other.d) others.push(other);
-  });
-  return others;
+  return configNodes(node.type).filter(({ id }) => id !== node.id);
 }
 
 /** The other actuators on its connection. */

@@ -4,13 +4,18 @@ import { DEGREE, formatQuantity, fromSi, RPM, unitOf, type Kind } from '../../li
 import { quantitySetting, type RawSettings } from '../../lib/actuator/setting';
 import { chosenActuator, symbols, unitsOf } from './actuator-context';
 import type { Draft, Field } from './field';
-import { referredNode, unlessRefused } from './values';
+import { configNodes, referredNode, unlessRefused } from './values';
 
 /** How near counts as reached, unless the node says otherwise. */
 const TOLERANCES = { servo: 1 * DEGREE, mit: 2 * DEGREE };
 
 export const nameField: Field = { key: 'name' };
-export const actuatorField: Field = { key: 'actuator', type: 'ak-actuator', optional: true };
+export const actuatorField: Field = {
+  key: 'actuator',
+  type: 'ak-actuator',
+  optional: true,
+  hint: ({ t }) => (configNodes('ak-actuator').length === 0 ? t('fields.actuator.first') : undefined),
+};
 export const busField: Field = { key: 'bus', type: 'ak-can-bus' };
 export const rlinkField: Field = { key: 'rlink', type: 'ak-rlink' };
 
@@ -82,8 +87,13 @@ export function toleranceField(kind: keyof typeof TOLERANCES): Field {
 
 export const freezeField = fixed('freezeTimeout', 'ms', 1000);
 
+function onlyBus(): string | undefined {
+  const buses = configNodes('ak-can-bus');
+  return buses.length === 1 && !buses[0].z ? buses[0].id : undefined;
+}
+
 /** The bus or the R-link, whichever `via` chooses. */
 export const connectionFields: readonly Field[] = [
-  { ...busField, when: ({ via }) => via === 'can' },
+  { ...busField, prefill: onlyBus, when: ({ via }) => via === 'can' },
   { ...rlinkField, when: ({ via }) => via === 'rlink' },
 ];

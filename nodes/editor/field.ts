@@ -32,7 +32,7 @@ export interface Field<T = unknown> {
   /** Makes it a control that steers the form and is not saved. */
   derive?(stored: RawSettings): string;
   /** Typed in for the user when the node is new. */
-  prefill?: string;
+  prefill?(): string | undefined;
   /** A valid value, with which the other settings can be judged while this one is wrong or unknown. */
   standIn?: string;
   /** Matches the runtime's complaints about it that do not begin with its key. */

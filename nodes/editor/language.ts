@@ -18,10 +18,10 @@ export function translatorOf(node: EditorNode): Translate {
   };
 }
 
-/** A status text or a code, as Node-RED would show it under the node. */
-export function translateStatus(node: EditorNode, text: string): string {
-  const words = text.replaceAll('-', ' ');
-  return /^[a-z ]+$/i.test(words) ? node._def._(words) : words;
+/** A status text or a fault's code, as Node-RED would show it under a node. */
+export function statusWords(node: EditorNode, text: string): string {
+  // A dot or a colon would lead the look-up elsewhere.
+  return /[.:]/.test(text) ? text : node._def._(text);
 }
 
 /** One of the runtime's sentences in the editor's language, or as it is when there is no translation. */

@@ -44,19 +44,14 @@ export class OpenForm<T> implements FormAccess<T> {
    * empty. It finds controls by their ids, so it is left only the references that changed, whose users it counts.
    */
   save(): void {
-    const values = this.read();
-    const rows = [...this.rows.values()];
-    for (const row of rows) {
-      const { field, stored, input } = row;
-      // A reference that the user has just put out of use would otherwise linger, unseen.
-      const dropped = field.when?.(values) === false && field.when(shownValues(fieldsOf(this.spec.items), this.node));
-      if (field.type !== undefined && dropped) row.write('');
-      const changed = row.read() !== stored;
-      if (field.type === undefined || !changed) input.removeAttr('id');
-    }
-    for (const { field, stored } of rows) {
-      const own = field.type === undefined && !field.derive;
-      if (own && values[field.key] !== stored) this.node[field.key] = values[field.key];
+    this.refresh();
+    const { values } = this.current;
+    for (const row of this.rows.values()) {
+      const { key, type, derive } = row.field;
+      const changed = values[key] !== row.stored;
+      if (changed && type !== undefined) row.write(values[key] as string);
+      else row.input.removeAttr('id');
+      if (changed && type === undefined && !derive) this.node[key] = values[key];
     }
   }
 
@@ -98,11 +93,19 @@ export class OpenForm<T> implements FormAccess<T> {
   }
 
   private prefill(): void {
-    for (const row of this.rows.values()) if (row.field.prefill !== undefined) row.write(row.field.prefill);
+    for (const row of this.rows.values()) row.write(row.field.prefill?.() ?? row.stored);
   }
 
   private read(): RawSettings {
-    return Object.fromEntries([...this.rows].map(([key, row]) => [key, row.read()]));
+    const rows = [...this.rows.values()];
+    const stored = Object.fromEntries(rows.map((row) => [row.field.key, row.stored]));
+    const values = Object.fromEntries(rows.map((row) => [row.field.key, row.read()]));
+    // A reference that the user has put out of use would otherwise linger, unseen.
+    for (const { field } of rows) {
+      const hidden = field.type !== undefined && field.when?.(values) === false;
+      if (hidden && (field.when?.(stored) || values[field.key] !== stored[field.key])) values[field.key] = '';
+    }
+    return values;
   }
 
   private refresh(): void {

@@ -47,3 +47,12 @@ export function isUndecided<T>(fields: readonly Field<T>[], values: RawSettings)
 export function referredNode(id: unknown): EditorNode | undefined {
   return (typeof id === 'string' && id !== '' && RED.nodes.node(id)) || undefined;
 }
+
+/** Those that are not disabled. */
+export function configNodes(type: string): EditorNode[] {
+  const nodes: EditorNode[] = [];
+  RED.nodes.eachConfig((node) => {
+    if (node.type === type && !node.d) nodes.push(node);
+  });
+  return nodes;
+}
