@@ -6,7 +6,7 @@ import type { MotionOptions } from '../../motion/options';
 import type { Script } from '../../motion/script';
 import { type Work, inSlices } from '../../motion/slices';
 import type { Report } from '../../motion/steering';
-import { type Joint, announce, asking, lastAsked } from './joint';
+import { type Joint, asking, frozenError, lastAsked } from './joint';
 import { Overtaken, load } from './loading';
 import { Motion, type Steering, motionOf } from './motion';
 import { Turns } from './turns';
@@ -96,14 +96,19 @@ export class Conductor {
   private async start(request: Request, pending: Pending): Promise<Started | undefined> {
     const { payload, options, ttl, all, own } = request;
     const receivedAt = this.clock.now();
+    const frozen = new Set<Joint>();
     const checkWanted = (): void => {
-      if (pending.cancelled || pending.joints?.some((joint) => lastAsked(joint) > receivedAt)) throw new Overtaken();
+      const { cancelled, joints } = pending;
+      if (cancelled || joints?.some((joint) => lastAsked(joint) > receivedAt)) throw new Overtaken();
       // A message that has sat through a freeze is refused, however long it then takes to read.
-      for (const joint of pending.joints ?? all) if (joint.connection.stale) announce(joint);
+      for (const joint of joints ?? all) if (joint.connection.stale) frozen.add(joint);
+      const late = joints?.find((joint) => frozen.has(joint));
+      if (late) throw frozenError(late);
     };
     const roster = { all: all.map(({ config }) => config), own: own?.config, units: options.units };
     const script = await this.read(readScript(payload, roster), checkWanted);
     const joints = (pending.joints = script.actuators.map((config) => all[roster.all.indexOf(config)]));
+    checkWanted();
     request.open(joints);
 
     const turn = await this.turns.take(joints.map(({ config }) => config.id));

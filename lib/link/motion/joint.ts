@@ -39,6 +39,15 @@ export function failureOf({ config, status }: Joint, error: unknown): unknown {
   return new AkError(code, `${config.name}: ${message}`);
 }
 
+export function frozenError(joint: Joint): unknown {
+  const { fault } = joint.status;
+  const dropped = new AkError(
+    'AK_TIMEOUT',
+    'Node-RED froze before this motion could start, so it is dropped; send it again',
+  );
+  return failureOf(joint, fault ? trippedError(fault) : dropped);
+}
+
 export async function asking<Result>(joint: Joint, call: Promise<Result>): Promise<Result> {
   try {
     return await call;

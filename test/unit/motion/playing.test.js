@@ -115,6 +115,17 @@ describe('a motion in the link', () => {
     assert.ok(isSilent(a));
   });
 
+  it('drops a message that was queued during a freeze, even if reading it outlasts the freeze', async () => {
+    const { clock, send, lines, joint } = await motionRig({ other: {}, joint: {} });
+    lines.a.stale = true;
+    const motion = send(csv('time,joint', 3000, 0.01, Math.sin));
+    lines.a.stale = false;
+    await clock.run(1000);
+    assert.equal(motion.error.code, 'AK_TIMEOUT');
+    assert.match(motion.error.message, /^joint: Node-RED froze/);
+    assert.ok(isSilent(joint));
+  });
+
   it('leaves the motion under way running when the next is refused', async () => {
     const { clock, send } = await motionRig({ joint: { maxPosition: 100 } });
     const move = send(90);
