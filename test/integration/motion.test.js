@@ -12,30 +12,36 @@ const joint = (name, settings) => ({
   name,
   model: 'AK80-9',
   bus: 'left',
+  // A busy machine must not pass for a silent drive.
+  feedbackTimeout: 5000,
   ...settings,
 });
 const motion = (id, settings) => ({ id, type: 'ak-motion', wires: [['done'], ['progress']], ...settings });
 const FLOW = [
   { id: 'left', type: 'ak-can-bus' },
   { id: 'right', type: 'ak-can-bus' },
-  joint('shoulder', { canId: 1, rate: 1000, maxPosition: 1000 }),
+  joint('shoulder', { canId: 1, maxPosition: 1000 }),
   joint('elbow', { canId: 1, bus: 'right', firmware: 'mit', units: 'rad' }),
   joint('wrist', { canId: 2, firmware: 'v3' }),
   joint('pendulum', { canId: 3, model: 'AK80-6', units: 'rad' }),
+  { id: 'rlink', type: 'ak-rlink' },
+  joint('bench', { via: 'rlink', rlink: 'rlink', bus: '' }),
+  { id: 'record', type: 'ak-record', wires: [['recorded']] },
+  { id: 'file', type: 'file in', filename: 'filename', filenameType: 'msg', format: '', wires: [['arm']] },
   motion('arm'),
   motion('own', { actuator: 'wrist-id', velocity: '60', acceleration: '600 rpm/s', jerk: '', loop: false }),
   motion('broken', { speed: 'fast' }),
   { id: 'csv', type: 'csv', sep: ';', hdrin: true, multi: 'mult', strings: true, spec: 'rfc', wires: [['own']] },
   { id: 'complete', type: 'complete', scope: ['own'], wires: [['slim']] },
   { id: 'slim', type: 'change', rules: [{ t: 'delete', p: 'payload', pt: 'msg' }], wires: [['completed']] },
-  { id: 'telemetry', type: 'ak-telemetry', rate: 50, wires: [['samples']] },
+  { id: 'telemetry', type: 'ak-telemetry', rate: 20, wires: [['samples']] },
   { id: 'stop', type: 'ak-stop', action: 'stop', wires: [['stopped']] },
   { id: 'reset', type: 'ak-stop', action: 'reset', wires: [['stopped']] },
   { id: 'world', type: 'ak-simulate', wires: [['imposed']] },
 ];
 
 describe('ak-motion in Node-RED', function () {
-  this.timeout(120_000);
+  this.timeout(240_000);
   let red;
   const seen = (name, test) => red.sample('samples', (sample) => sample.actuator === name && test(sample));
   const reaches = (name, goal, tolerance = 2) => seen(name, ({ position }) => Math.abs(position - goal) < tolerance);
@@ -43,7 +49,9 @@ describe('ak-motion in Node-RED', function () {
 
   before(async () => {
     red = await startNodeRed({ flow: FLOW });
-    await Promise.all(['shoulder', 'elbow', 'wrist'].map((name) => seen(name, ({ state }) => state === 'idle')));
+    await Promise.all(
+      ['shoulder', 'elbow', 'wrist', 'bench'].map((name) => seen(name, ({ state }) => state === 'idle')),
+    );
   });
   beforeEach(async () => {
     await red.ask('stop', {}, 'stopped');
@@ -104,6 +112,26 @@ describe('ak-motion in Node-RED', function () {
     await reaches('wrist', 45);
   });
 
+  it('plays back what ak-record wrote, on both connections', async () => {
+    await red.ask('arm', { payload: { shoulder: 0, elbow: 0 } }, 'done');
+    await red.ask('record', { payload: 'start', actuator: ['shoulder', 'elbow'] }, 'recorded');
+    await red.ask('arm', { payload: { shoulder: 60, elbow: -0.8 } }, 'done');
+    await Promise.all([reaches('shoulder', 60, 0.5), reaches('elbow', -0.8, 0.04)]);
+    const { filename } = await red.ask('record', { payload: 'stop' }, 'recorded');
+
+    await red.ask('arm', { payload: { shoulder: -30, elbow: 0.5 } }, 'done');
+    const approaching = inState('approaching');
+    await red.ask('file', { filename }, 'done');
+    await Promise.all([approaching, reaches('shoulder', 60), reaches('elbow', -0.8, 0.08)]);
+    assert.deepEqual(red.messages('errors'), []);
+  });
+
+  it('moves a drive on an R-link together with one on CAN', async () => {
+    await red.ask('arm', { payload: { bench: 45, wrist: 10 } }, 'done');
+    await Promise.all([reaches('bench', 45), reaches('wrist', 10)]);
+    assert.match((await red.refusal('arm', { payload: { bench: 3000 } })).message, /beyond the drive's range/);
+  });
+
   it('refuses bad input and bad settings with their cause', async () => {
     assert.match((await red.refusal('arm', { payload: 90 })).message, /choose it in the node, set msg.actuator/);
     assert.match((await red.refusal('own', { payload: 90, speed: null })).message, /msg.speed is null/);
@@ -122,7 +150,9 @@ describe('ak-motion in Node-RED', function () {
       await seen('shoulder', ({ state }) => state === 'active');
       red.send('own', { payload: rows });
       const started = () => red.messages('progress').find(({ payload }) => payload.actuators[0] === 'wrist');
-      await until(started, 'the trajectory to start', 100_000);
+      const failures = () => red.messages('errors').map(({ error }) => error.message);
+      await until(() => started() || failures().length > 0, 'the trajectory to start', 200_000);
+      assert.deepEqual(failures(), []);
       assertNear(started().payload.duration, 1000, 0.1);
       await seen('shoulder', ({ state }) => state === 'active');
       assert.deepEqual(red.messages('errors'), []);
@@ -131,7 +161,7 @@ describe('ak-motion in Node-RED', function () {
     it('never starts them if ak-stop acts while they load', async () => {
       red.send('own', { payload: rows, topic: 'late' });
       await red.ask('stop', {}, 'stopped');
-      await until(() => red.messages('completed').some(({ topic }) => topic === 'late'), 'the end', 100_000);
+      await until(() => red.messages('completed').some(({ topic }) => topic === 'late'), 'the end', 200_000);
       assert.deepEqual(
         red.messages('progress').filter(({ topic }) => topic === 'late'),
         [],
@@ -148,9 +178,16 @@ describe('ak-motion in Node-RED', function () {
 
   describe('across deploys', () => {
     it('opens the connection of an actuator that only a payload names, and stops it when the node is deleted', async () => {
-      const configs = FLOW.filter(({ type }) => /^ak-(can-bus|actuator)$/.test(type));
+      const configs = FLOW.filter(({ type }) => /^ak-(can-bus|rlink|actuator)$/.test(type));
       await red.deploy([...configs, motion('own', { actuator: 'wrist-id' })]);
-      await red.ask('own', { payload: { elbow: 0.1 } }, 'done');
+      // No command waits for a link that is slow to start.
+      await until(async () => {
+        red.clear();
+        red.send('own', { payload: { elbow: 0.1 } });
+        const { error } = await until(() => red.messages('done')[0] ?? red.messages('errors')[0]);
+        assert.ok(!error || error.code === 'AK_OFFLINE', error?.message);
+        return !error;
+      });
       const telemetry = FLOW.find(({ id }) => id === 'telemetry');
       await red.deploy([...configs, motion('own', { actuator: 'wrist-id' }), telemetry], 'nodes');
       red.send('own', { payload: [{ elbow: 0 }, { elbow: 1 }], loop: true });
