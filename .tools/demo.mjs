@@ -1,4 +1,5 @@
 // Runs Node-RED on 127.0.0.1 with every dashboard example on the simulator. Its data is in .demo/, or the folder given.
+import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
@@ -12,6 +13,7 @@ module.exports = {
   uiHost: '127.0.0.1',
   flowFile: 'flows.json',
   flowFilePretty: true,
+  credentialSecret: '${randomUUID()}',
   telemetry: { enabled: false, updateNotification: false },
   editorTheme: { tours: false },
 };
@@ -58,7 +60,9 @@ function exampleFlows() {
 /** Flows that the user has edited stay. Untouched ones follow the examples. */
 function prepare(folder) {
   mkdirSync(folder, { recursive: true });
-  const [settings, flows, original] = ['settings.js', 'flows.json', '.flows.original'].map((name) => join(folder, name));
+  const [settings, flows, original] = ['settings.js', 'flows.json', '.flows.original'].map((name) =>
+    join(folder, name),
+  );
   const read = (file) => (existsSync(file) ? readFileSync(file, 'utf8') : undefined);
   if (!existsSync(settings)) writeFileSync(settings, SETTINGS);
   if (existsSync(flows) && read(flows) !== read(original)) return;

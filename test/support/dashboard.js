@@ -20,6 +20,16 @@ function exampleFlow(name) {
   return JSON.parse(fs.readFileSync(path.join(__dirname, '../../examples/dashboard', FILES[name]), 'utf8'));
 }
 
+/** The tests are not about speed, so a busy machine gets `ms` before anything counts as late or frozen. */
+function allowFor(ms, nodes) {
+  for (const node of nodes) {
+    if (node.type === 'ak-can-bus' || node.type === 'ak-rlink') node.freezeTimeout = ms;
+    if (node.type === 'ak-actuator') node.feedbackTimeout = 2000;
+    for (const setting of node.env ?? []) if (setting.name === 'LATE') setting.value = String(ms);
+  }
+  return nodes;
+}
+
 /** A dashboard page in a browser, used as a person would use it. */
 class Panel {
   constructor({ page, errors }) {
@@ -45,8 +55,19 @@ class Panel {
     await this.button(name).first().click();
   }
 
+  /** Puts the mouse down on a button, and leaves it there. */
+  async hold(name) {
+    await this.connected();
+    await this.button(name).hover();
+    await this.page.mouse.down();
+  }
+
+  slider(label) {
+    return this.page.locator('.v-slider', { has: this.page.getByText(new RegExp(`^${label} \\(`)) });
+  }
+
   knob(label) {
-    return this.page.locator('.v-slider', { hasText: label }).getByRole('slider');
+    return this.slider(label).getByRole('slider');
   }
 
   async valueOf(label) {
@@ -59,7 +80,7 @@ class Panel {
     const knob = this.knob(label);
     await knob.hover();
     const [min, max] = await Promise.all(['min', 'max'].map((end) => knob.getAttribute(`aria-value${end}`)));
-    const track = await this.page.locator('.v-slider', { hasText: label }).locator('.v-slider-track').boundingBox();
+    const track = await this.slider(label).locator('.v-slider-track').boundingBox();
     await this.page.mouse.down();
     const x = track.x + (track.width * (value - min)) / (max - min);
     await this.page.mouse.move(x, track.y + track.height / 2, { steps: 3 });
@@ -91,15 +112,13 @@ class Panel {
   /** The points that a card's chart has been given. */
   async charted(title) {
     const id = await this.card(title).locator('.nrdb-ui-widget.nrdb-ui-chart').getAttribute('id');
-    return this.page
-      .locator('#app')
-      .evaluate(
-        (app, widget) =>
-          (app.__vue_app__.config.globalProperties.$store.state.data.messages[widget] ?? []).map(({ payload }) => ({
-            ...payload,
-          })),
-        id.replace('nrdb-ui-widget-', ''),
-      );
+    return this.page.locator('#app').evaluate(
+      (app, widget) =>
+        (app.__vue_app__.config.globalProperties.$store.state.data.messages[widget] ?? []).map(({ payload }) => ({
+          ...payload,
+        })),
+      id.replace('nrdb-ui-widget-', ''),
+    );
   }
 
   async download(button) {
@@ -119,12 +138,12 @@ class Panel {
  * For a `describe`: runs the named examples in a real Node-RED, and fails each test whose pages logged an error.
  * `edit` may change the nodes first. The probe `samples` gets the samples of every actuator.
  */
-function useDashboard(names, edit = () => {}) {
+function useDashboard(names, { edit = () => {}, patience = 15000 } = {}) {
   const panels = [];
   let browser;
   const flow = () => {
     const nodes = [...new Map(names.flatMap(exampleFlow).map((node) => [node.id, node])).values()];
-    edit(nodes);
+    edit(allowFor(patience, nodes));
     return [...nodes, { id: 'witness', type: 'ak-telemetry', rate: 20, wires: [['samples']] }];
   };
   const bench = {
@@ -153,8 +172,7 @@ function useDashboard(names, edit = () => {}) {
     },
   };
 
-  before(async function () {
-    this.timeout(90000);
+  before(async () => {
     browser = await launchBrowser();
     bench.nodeRed = await startNodeRed({ flow: flow(), packages: ['@flowfuse/node-red-dashboard'] });
   });
