@@ -2,6 +2,8 @@ import type { Clock } from '../clock';
 import { BROADCAST_ID } from '../codec/fields';
 import type { CanFrame } from '../codec/frame';
 import { mitReplyId } from '../codec/mit';
+import { decodeServoStartup } from '../codec/servo';
+import { decodeWidePosition } from '../codec/v3';
 import { MitTrace } from './mit-trace';
 import { ServoTrace } from './servo-trace';
 import { Streak } from './streak';
@@ -14,8 +16,9 @@ export interface Sighting {
   dialect: Dialect;
 }
 
-/** In ms. Three frames at the slowest status rate. */
-const RECENT = 3200;
+/** All in ms. The vendor's tool offers status rates down to 1 Hz. */
+const SLOWEST_STATUS = 1100;
+const RECENT = 3 * SLOWEST_STATUS;
 /** A MIT drive that answered a probe says no more, so it is remembered for longer. */
 const PROBE_MEMORY = 60_000;
 
@@ -29,6 +32,8 @@ export class Evidence {
   readonly mit = new Map<number, MitTrace>();
   frames = 0;
   frameAt = -Infinity;
+  /** Of the last frame that was not from a drive. */
+  foreignAt = -Infinity;
   busErrors = 0;
   lastError = '';
   /** Errors that mean only that nobody received what was sent, and all others. */
@@ -47,12 +52,14 @@ export class Evidence {
     if (!frame.extended) this.mitTrace(frame.id).sent(this.clock.now());
   }
 
-  /** Returns the id of the drive that the frame may be from, and undefined for anyone else's. */
+  /** Returns the id of the drive that the frame is from, and undefined for anyone else's. */
   heard(frame: CanFrame): number | undefined {
     const now = this.clock.now();
     this.frames += 1;
     this.frameAt = now;
-    return frame.extended ? this.heardExtended(frame, now) : this.heardStandard(frame, now);
+    const canId = frame.extended ? this.heardExtended(frame, now) : this.heardStandard(frame, now);
+    if (canId === undefined) this.foreignAt = now;
+    return canId;
   }
 
   busError(description: string): void {
@@ -85,6 +92,13 @@ export class Evidence {
     return now - trace.heardAt < PROBE_MEMORY && !trace.ignores(now);
   }
 
+  /** Whether a servo or V3 drive announced its start, and has had time for a status frame since, and sent none. */
+  startedMute(canId: number): boolean {
+    const trace = this.servo.get(canId);
+    if (!trace || trace.startedAt <= Math.max(trace.heardAt, this.mit.get(canId)?.heardAt ?? -Infinity)) return false;
+    return this.clock.now() - trace.startedAt > SLOWEST_STATUS;
+  }
+
   /** The drives on the bus, by id. */
   drives(): Sighting[] {
     return (['servo', 'mit'] as const)
@@ -99,16 +113,18 @@ export class Evidence {
     return ids.some((id) => this.isRecent(this[dialect].get(id)?.commands.confirmedAt ?? -Infinity));
   }
 
-  private heardExtended({ id, data }: CanFrame, now: number): number | undefined {
+  private heardExtended(frame: CanFrame, now: number): number | undefined {
+    const { id, data } = frame;
     const packet = id >>> 8;
     const canId = id & 0xff;
     if (COMMAND_PACKETS.has(packet)) {
       this.servoTrace(canId).commands.add(now);
       return undefined;
     }
-    if (packet === STATUS_PACKET && data.length === 8 && canId !== BROADCAST_ID) {
-      this.servoTrace(canId).heard(data, now);
-    }
+    if (canId === BROADCAST_ID) return undefined;
+    if (packet === STATUS_PACKET && data.length === 8) this.servoTrace(canId).heard(data, now);
+    else if (decodeServoStartup(frame) !== undefined) this.servoTrace(canId).startedAt = now;
+    else if (!decodeWidePosition(frame)) return undefined;
     return canId;
   }
 

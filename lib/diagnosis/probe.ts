@@ -69,6 +69,7 @@ function isFree(canId: number, target: ProbeTarget): boolean {
   const usedAt = Math.max(
     evidence.mit.get(canId)?.usedAt ?? -Infinity,
     evidence.servo.get(canId)?.commands.lastAt ?? -Infinity,
+    evidence.servo.get(canId)?.startedAt ?? -Infinity,
   );
   return !evidence.isRecent(usedAt) && !evidence.has(canId, 'servo') && !target.isBusy(canId);
 }

@@ -5,7 +5,7 @@ import type { Problem } from '../errors';
 import { duplicateId, findConflicts } from './conflicts';
 import { describeDrive, type FoundDrive } from './found';
 import { probe, type ProbeResult, type ProbeTarget } from './probe';
-import { explainEmptyBus, sightingOf, type BusFacts } from './silence';
+import { explainEmptyBus, sightingOf, uploadOff, type BusFacts } from './silence';
 
 export interface ScanRequest {
   probe: boolean;
@@ -106,7 +106,11 @@ function driveProblems(bus: ScannedBus, { found }: ScanResult, { doubled }: Prob
 function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, { missed }: ProbeResult): Problem[] {
   const { portProblem, settings, evidence, actuators } = bus;
   const problems = portProblem ? [portProblem] : [];
-  if (!portProblem && result.found.length === 0 && actuators.length === 0) {
+  for (const canId of evidence.servo.keys()) {
+    const unclaimed = !actuators.some((actuator) => actuator.canId === canId);
+    if (unclaimed && evidence.startedMute(canId)) problems.push(uploadOff(canId));
+  }
+  if (problems.length === 0 && result.found.length === 0 && actuators.length === 0) {
     const hint = result.probed || settings.listenOnly ? '' : ' MIT drives answer only when probed: scan with probe on.';
     problems.push(explainEmptyBus(bus, 'No drive was heard', hint));
   }

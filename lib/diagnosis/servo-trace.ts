@@ -13,6 +13,8 @@ export class ServoTrace {
   readonly status = new Uint8Array(8);
   firstHeardAt = Infinity;
   heardAt = -Infinity;
+  /** When it last announced that its firmware had started. */
+  startedAt = -Infinity;
   /** Commands that someone else sent. */
   readonly commands = new Streak(3, 1100);
   /** Readings that leap back and forth as no one drive's can: the frames of two, interleaved. */

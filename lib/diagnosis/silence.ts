@@ -25,6 +25,7 @@ export function explainSilence(config: ActuatorConfig, facts: BusFacts): Problem
   const { canId } = config;
   const misplaced = explainMistake(config, facts);
   if (misplaced) return misplaced;
+  if (config.firmware !== 'mit' && evidence.startedMute(canId)) return uploadOff(canId);
   if (wasHeard(config, evidence)) {
     return {
       code: 'went-silent',
@@ -58,6 +59,7 @@ export function explainMistake(config: ActuatorConfig, { evidence, actuators }: 
   if (evidence.has(canId, other.dialect) && (evidence.trace(other)?.heardAt ?? -Infinity) > heardAt) {
     return wrongFirmware(config);
   }
+  if (evidence.startedMute(canId)) return undefined;
   // One that was there while this drive still spoke is another drive.
   const strangers = evidence
     .drives()
@@ -84,7 +86,7 @@ export function wasHeard(config: ActuatorConfig, evidence: Evidence): boolean {
 /** For a bus on which no drive is heard. `lead` opens the message, and `hint` closes it. */
 export function explainEmptyBus({ settings, evidence }: BusFacts, lead: string, hint: string): Problem {
   const { bitrate, channel } = settings;
-  if (evidence.isRecent(evidence.frameAt)) {
+  if (evidence.isRecent(evidence.foreignAt)) {
     return {
       code: 'not-on-bus',
       status: 'offline, not on bus',
@@ -126,6 +128,16 @@ export function explainEmptyBus({ settings, evidence }: BusFacts, lead: string, 
     message:
       `${lead}: the port is open, and the bus is silent. Check the drive's power, the wiring and the 120 Ω termination ` +
       `at each end, that the drive runs at ${bitrate} bit/s, that ${UPLOAD_OFF}, and that ${RLINK}.${hint}`,
+  };
+}
+
+export function uploadOff(canId: number): Problem {
+  return {
+    code: 'status-upload-off',
+    status: 'offline, no upload',
+    message:
+      `Drive ${canId} announced that it had started, but sends no status frames. ` +
+      'Turn its status upload on over the R-link, or turn openLoop on to command it blind.',
   };
 }
 

@@ -11,7 +11,7 @@ const MOST_BANNER_CHARACTERS = 1_000_000;
 const MOST_LINES_NAMED = 5;
 
 /** What loggers and people put between frames: rules, comments, and `candump -e`'s accounts of errors. */
-const REMARK = /^([-=*#;]|\/\/|[a-z-]+(\{.*\})?$)/;
+const REMARK = /^(\s*([-=*#;]|\/\/)|\t[a-z-]+(\{.*\})?$)/;
 /** Before the first frame, only a line that sets out as one is worth a complaint. */
 const LIKE_A_FRAME = /^\(\s*\d|\b[\da-f]{3,8}(#|\s+\[\d)|^0x/i;
 // eslint-disable-next-line no-control-regex -- the colours of `candump -c`, and what old editors end a file with
@@ -55,7 +55,9 @@ export class BusLogReader {
     this.rest = last ? '' : (lines.pop() ?? '').slice(0, LONGEST_LINE + 1);
     const entries = lines.flatMap((line) => this.take(line) ?? []);
     if (!this.started && (last || this.lines > MOST_BANNER_LINES || this.characters > MOST_BANNER_CHARACTERS)) {
-      throw new Error(this.firstComplaint ?? this.firstText ?? 'it is empty');
+      throw new Error(
+        this.firstComplaint ?? this.firstText ?? (this.rest.trim() ? 'line 1 never ends' : 'it is empty'),
+      );
     }
     return entries;
   }
@@ -78,7 +80,10 @@ export class BusLogReader {
     if (read === 'other') return undefined;
     const table = this.started ? undefined : analyserReader(line);
     if (table) this.readLine = table;
-    else if (!REMARK.test(line.trim()) && (this.started || LIKE_A_FRAME.test(line.trim()))) {
+    else if (
+      !REMARK.test(line) &&
+      (this.started || this.readLine !== readCandumpLine || LIKE_A_FRAME.test(line.trim()))
+    ) {
       this.firstComplaint ??= `${where} cannot be read as a frame`;
       if (++this.unreadable <= MOST_LINES_NAMED) this.named.push(this.lines);
     }

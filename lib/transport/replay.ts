@@ -118,15 +118,16 @@ class Replay implements CanTransport {
 
   private deliver(entry: LogEntry, timestamp?: number): void {
     const { complaint } = this.reader;
-    if (complaint) this.warnOnce('bad-log-line', `${complaint}. It is skipped, as are any others like it.`);
+    if (complaint)
+      this.warnOnce({ code: 'bad-log-line', message: `${complaint}. It is skipped, as are any others like it.` });
     this.channel ??= entry.channel;
     // Frames of two buses would read as two drives on each id.
     if (entry.channel !== undefined && entry.channel !== this.channel) {
       const remedy = 'To play another, copy its lines to a file of their own.';
-      return this.warnOnce(
-        'mixed-log',
-        `only the frames of ${this.channel} are played, not those of ${entry.channel}. ${remedy}`,
-      );
+      return this.warnOnce({
+        code: 'mixed-log',
+        message: `only the frames of ${this.channel} are played, not those of ${entry.channel}. ${remedy}`,
+      });
     }
     if (entry.kind === 'frame') {
       this.frames += 1;
@@ -136,7 +137,7 @@ class Replay implements CanTransport {
     if (description) this.listener.busError(description);
   }
 
-  private warnOnce(code: string, message: string): void {
+  private warnOnce({ code, message }: Problem): void {
     if (!this.warned.has(code)) this.listener.warning?.({ code, message: `${this.path}: ${message}` });
     this.warned.add(code);
   }

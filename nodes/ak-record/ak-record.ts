@@ -55,14 +55,15 @@ export = (RED: NodeAPI): void =>
     let latest: Running | undefined;
     const unreported = new Set<Promise<void>>();
 
-    const stop = (): void => {
+    const stop = (afterStops: boolean): void => {
       if (latest) latest.stopping = true;
-      latest?.recording.stop();
+      latest?.recording.stop(afterStops);
     };
-    RED.events.on('flows:stopping', stop);
+    const stopForDeploy = (): void => stop(true);
+    RED.events.on('flows:stopping', stopForDeploy);
     context.onClose(() => {
-      RED.events.removeListener('flows:stopping', stop);
-      stop();
+      RED.events.removeListener('flows:stopping', stopForDeploy);
+      stopForDeploy();
       return Promise.all(unreported);
     });
 
@@ -111,7 +112,7 @@ export = (RED: NodeAPI): void =>
       // A stop button that is wired to everything must not fail on a recorder that was never started.
       if (!latest || latest.stopping) return latest?.reported;
       Object.assign(latest, { message, send });
-      stop();
+      stop(false);
       return latest.reported;
     };
   });

@@ -41,6 +41,7 @@ export function defineConnection(
     });
     if (connection instanceof AkError) throw connection;
 
+    connection.on('warning', ({ message }) => node.warn(message));
     const logged = new Set<string>();
     let openedAt = Infinity;
     connection.on('state', (state) => {

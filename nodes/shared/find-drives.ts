@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { NodeAPI } from 'node-red';
 import { badInput } from '../../lib/actuator/payload';
 import { quote } from '../../lib/actuator/quantity';
@@ -34,6 +35,8 @@ export async function scanConnection(
 ): Promise<Findings> {
   const release = connection.use();
   try {
+    // Opening ends within a bound, one way or the other.
+    if (connection.state.name === 'connecting') await once(connection, 'state');
     const { state } = connection;
     if (!connection.linked && state.name === 'down') {
       return { found: [], problems: [state.problem], probed: false, frames: 0, busErrors: 0 };

@@ -1,5 +1,6 @@
 import type { Units } from '../../actuator/config';
 import { Alarm } from '../../alarm';
+import { sleep } from '../../clock';
 import type { Supervisor } from '../../control/supervisor';
 import { AkError } from '../../errors';
 import { candumpLine } from '../../files/candump';
@@ -20,11 +21,14 @@ export interface Batch {
 export interface RecordCalls {
   /** Reports batches until `endCapture` or the link's close, and answers with the last. It touches no disk. */
   capture: Handler<Capture & { key: number }, Batch, Batch>;
-  endCapture: Handler<{ key: number }, void>;
+  /** With `afterStops`, it first lets the actuators that are stopping finish. */
+  endCapture: Handler<{ key: number; afterStops: boolean }, void>;
 }
 
 /** In ms. */
 const BATCH_PERIOD = 50;
+const LONGEST_STOP = 2500;
+/** In lines. */
 const LONGEST_BATCH = 2000;
 
 type Tap = (add: (line: string) => void) => () => void;
@@ -59,8 +63,19 @@ export function recordCalls(link: Link): RecordCalls {
           resolve({ lines, total });
         });
       }),
-    endCapture: ({ key }) => ends.get(key)?.(),
+    async endCapture({ key, afterStops }) {
+      if (afterStops) await stopsDone(link);
+      ends.get(key)?.();
+    },
   };
+}
+
+async function stopsDone({ supervisors, clock }: Link): Promise<void> {
+  // A deploy takes them off the link's list as it stops them.
+  const all = [...supervisors.values()];
+  const deadline = clock.now() + LONGEST_STOP;
+  do await sleep(clock, BATCH_PERIOD);
+  while (clock.now() < deadline && all.some(({ state }) => state === 'stopping'));
 }
 
 function tapFrames({ connection, reporter }: Link): Tap {

@@ -51,7 +51,7 @@ export class Recording {
     path: string,
     private readonly onOverrun: (error: AkError) => void,
   ) {
-    this.writer = new Writer({ path, datedName: datedName(subject.what) }, (failure) => this.stop(failure));
+    this.writer = new Writer({ path, datedName: datedName(subject.what) }, (failure) => this.fail(failure));
     const actuators = subject.what === 'telemetry' ? subject.actuators : [];
     const units = actuators.every(({ config }) => config.units === 'rad') ? 'rad' : 'deg';
     const ids = actuators.map(({ config }) => config.id);
@@ -88,13 +88,18 @@ export class Recording {
     };
   }
 
-  stop(failure?: AkError): void {
-    this.failure ??= failure;
+  /** With `afterStops`, the file also holds the stops that are under way. */
+  stop(afterStops = false): void {
     if (this.stoppedAt !== undefined) return;
     this.stoppedAt = systemClock.now();
     // A link that cannot be asked is closing, which ends its capture too.
     for (const connection of this.sources.keys())
-      connection.call('endCapture', { key: this.key }).catch(() => undefined);
+      connection.call('endCapture', { key: this.key, afterStops }).catch(() => undefined);
+  }
+
+  private fail(failure: AkError): void {
+    this.failure ??= failure;
+    this.stop();
   }
 
   private get made(): number {
@@ -107,7 +112,7 @@ export class Recording {
       take(await connection.call('capture', { ...capture, key: this.key }, take));
       this.stop();
     } catch (error) {
-      this.stop(
+      this.fail(
         new AkError(error instanceof AkError ? error.code : 'AK_OFFLINE', `${connection.name}: ${messageOf(error)}`),
       );
     }
