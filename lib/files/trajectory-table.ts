@@ -91,12 +91,13 @@ export class TrajectoryTable {
       if (text !== '' && isNumeric(cells[index])) throw unknownColumn(text, this.roster);
     }
     // A recording has a row without readings wherever its drive was offline.
-    if (recorded && actuator && plain.position && isBlank(cells[plain.position.index])) {
-      if (this.silent.size < MAX_NAMES) this.silent.add(nameIn(cells[actuator.index]));
+    const name = actuator ? nameIn(cells[actuator.index]) : '';
+    if (recorded && name !== '' && plain.position && isBlank(cells[plain.position.index])) {
+      if (this.silent.size < MAX_NAMES) this.silent.add(name);
       return;
     }
     const time = this.readTime(cells[this.time.index], row);
-    if (actuator) this.addTo(this.laneOf(nameIn(cells[actuator.index]), row), cells, time, row);
+    if (actuator) this.addTo(this.laneOf(name, row), cells, time, row);
     else for (const lane of this.lanes.values()) this.addTo(lane, cells, time, row);
   }
 

@@ -217,6 +217,10 @@ describe('reading a recording', () => {
     assert.match(warnings[0], /no position of "shoulder"/);
   });
 
+  it('does not take a stray line for a drive that was offline', () => {
+    refuses(`${recording([0, 'joint', 0], [1, 'joint', 9])}\nthe end`, /row 4: time \(s\) is "the end"/);
+  });
+
   it('drops samples that arrived in one burst, but refuses two recordings joined together', () => {
     const file = recording([0, 'joint', 0], [0, 'joint', 1], [1, 'joint', 2], [1.00001, 'joint', 3]);
     assert.deepEqual(table(file), {
