@@ -1,6 +1,6 @@
 import type { ActuatorConfig } from '../actuator/config';
 import { badConfig } from '../actuator/setting';
-import { DEFAULT_BAUD_RATE } from '../transport/channel';
+import { DEFAULT_BAUD_RATE, namesUart } from '../transport/channel';
 import type { LinkSettings } from './settings';
 
 /** What one setpoint and its feedback take up. */
@@ -35,14 +35,15 @@ function mediaOf(settings: LinkSettings): Medium[] {
     const cost = { setpoint: 32, feedback: 90 };
     return [serialLine(settings.baudRate, cost, cost)];
   }
-  const { adapter, bitrate, baudRate, listenOnly } = settings;
+  const { adapter, channel, bitrate, baudRate, listenOnly } = settings;
   if (listenOnly) return [];
   // An 8-byte frame with the gap after it, and half of the most stuff bits that it can have.
   const frames = { standard: both(123), extended: both(146) };
   const bus: Medium = { name: `the bus at ${bitrate} bit/s`, unit: 'bit', capacity: bitrate, duplex: false, ...frames };
   if (adapter === 'usb-can-a') return [bus, serialLine(baudRate ?? DEFAULT_BAUD_RATE[adapter], both(13), both(15))];
-  // An SLCAN adapter with native USB ignores its baud rate, so only one that the user gave says anything.
-  return adapter === 'slcan' && baudRate ? [bus, serialLine(baudRate, both(22), both(27))] : [bus];
+  // An SLCAN adapter with native USB ignores its baud rate, so the default binds only a real serial line.
+  if (adapter !== 'slcan' || !(baudRate || namesUart(channel))) return [bus];
+  return [bus, serialLine(baudRate ?? DEFAULT_BAUD_RATE[adapter], both(22), both(27))];
 }
 
 /** Throws AK_BAD_CONFIG, with the arithmetic, if the connection cannot carry all of these actuators at once. */

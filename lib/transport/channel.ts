@@ -6,6 +6,11 @@ export const DEFAULT_CHANNEL: Partial<Record<Adapter, string>> = { socketcan: 'c
 /** Of the serial line, when the user gives none. */
 export const DEFAULT_BAUD_RATE = { slcan: 115200, 'usb-can-a': 2000000 } as const;
 
+/** Whether the port's name shows a real serial line, which the baud rate limits, rather than native USB. */
+export function namesUart(path: string): boolean {
+  return /^\/dev\/(tty(USB|S|AMA|THS|mxc)\d|(cu|tty)\.(wch)?usbserial)/.test(path);
+}
+
 /** Bit rate to the digit of the `S` command. `S7` is left out: it is 800 kbit/s on some adapters and 750 on others. */
 export const SLCAN_BITRATES: ReadonlyMap<number, number> = new Map([
   [1000000, 8],

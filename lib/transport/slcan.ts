@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DEFAULT_BAUD_RATE, SLCAN_BITRATES } from './channel';
+import { DEFAULT_BAUD_RATE, namesUart, SLCAN_BITRATES } from './channel';
 import { openSerialAdapter, type SendCommand } from './serial-adapter';
 import { encodeSlcan, SLCAN_RESYNC, SlcanParser } from './slcan-framing';
 import { PortError, type CanListener, type CanSettings, type CanTransport } from './transport';
@@ -69,10 +69,10 @@ export async function openSlcan(settings: CanSettings, listener: CanListener): P
   };
 }
 
-/** Whether the port's name shows a real serial line, which the baud rate limits, rather than native USB. */
+/** Sees through a link, such as a name in /dev/serial/by-id. */
 function isUart(path: string): boolean {
   try {
-    return /^\/dev\/(tty(USB|S|AMA|THS|mxc)\d|(cu|tty)\.(wch)?usbserial)/.test(realpathSync(path));
+    return namesUart(realpathSync(path));
   } catch {
     return false;
   }

@@ -23,13 +23,19 @@ describe('the rates on a connection', () => {
   });
 
   it('are held to the serial line of an SLCAN adapter, when its baud rate is given', () => {
-    const slcan = { adapter: 'slcan', channel: '/dev/ttyUSB0' };
+    const slcan = { adapter: 'slcan', channel: '/dev/ttyACM99' };
     assert.doesNotThrow(() => checkBudget(parseCanBus(slcan), drives(1, { rate: 1000 })));
     assert.doesNotThrow(() => checkBudget(parseCanBus({ ...slcan, baudRate: 115200 }), drives(1, { rate: 400 })));
     assert.throws(
       () => checkBudget(parseCanBus({ ...slcan, baudRate: 115200 }), drives(1, { rate: 500 })),
       /500 frames\/s × 27 bytes = 13500 byte\/s, and the serial line at 115200 baud carries 11520 byte\/s/,
     );
+  });
+
+  it('are held to the default baud rate of an SLCAN adapter whose port is a real serial line', () => {
+    const slcan = { adapter: 'slcan', channel: '/dev/ttyUSB99' };
+    assert.throws(() => checkBudget(parseCanBus(slcan), drives(1, { rate: 500 })), /serial line at 115200 baud/);
+    assert.doesNotThrow(() => checkBudget(parseCanBus({ ...slcan, baudRate: 921600 }), drives(1, { rate: 500 })));
   });
 
   it("are held to an R-link's replies", () => {
