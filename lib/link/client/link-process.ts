@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { systemClock } from '../../clock';
 import { AkError } from '../../errors';
 import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
+import { unpack, type Packed } from '../packing';
 import { BEAT_PERIOD, type FromLink, type ToLink } from '../protocol';
 import type { LinkSettings } from '../settings';
 import { FreezeGuard } from './freeze-guard';
@@ -27,6 +28,15 @@ const STARTING_BEATS = 30_000 / BEAT_PERIOD;
 /** Longer than the link's own bound on its shutdown, and shorter than Node-RED's on a close handler. */
 const LONGEST_CLOSE = 6000;
 const MOST_PENDING_CALLS = 10_000;
+/** Only flags that Node documents: it refuses to start with one that V8 has dropped. */
+const NODE_FLAGS = [
+  // Keeps each collection of short-lived objects well under a millisecond.
+  '--max-semi-space-size=1',
+  // With a larger limit V8 lets the heap grow fourfold between collections. Trajectories are held outside of it.
+  '--max-old-space-size=512',
+  // Each of V8's background threads keeps memory of its own, and competes with the setpoints for a core.
+  '--v8-pool-size=1',
+];
 
 /** One run of a link process, seen from Node-RED's. */
 export class LinkProcess {
@@ -44,7 +54,7 @@ export class LinkProcess {
     this.freezeGuard = new FreezeGuard(settings.freezeTimeout);
     this.child = fork(join(__dirname, '../main.js'), [], {
       // Not Node-RED's own flags: a second --inspect, for one, would keep the process from starting.
-      execArgv: ['--max-semi-space-size=1'],
+      execArgv: NODE_FLAGS,
       env: { ...process.env, NODE_OPTIONS: undefined },
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
@@ -52,7 +62,7 @@ export class LinkProcess {
       detached: process.platform === 'win32',
     });
     const heartbeat = setInterval(() => this.beat(), BEAT_PERIOD);
-    this.child.on('message', (message: FromLink) => this.receive(message));
+    this.child.on('message', (message: Packed) => this.receive(unpack(message)));
     this.exited = new Promise<string>((resolve) => {
       this.child.on('close', (code, signal) => resolve(signal ?? `exit code ${code}`));
       this.child.on('error', (error) => this.child.pid === undefined && resolve(error.message));
