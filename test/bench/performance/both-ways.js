@@ -1,13 +1,12 @@
-const { bus, motion, swing, telemetry } = require('./flows');
+const { bus, motion, simulated, swing, telemetry } = require('./flows');
 const { missing, sum } = require('./statistics');
 const { memoryRow } = require('./table');
 
 const RATE = 500;
 const PERIOD = 1000 / RATE;
 
-async function start(trial, farEnd, busSettings) {
-  const [connection, ...actuators] = bus('bus', farEnd, { firmware: 'mit', rate: RATE });
-  const flow = [{ ...connection, ...busSettings }, ...actuators, motion, ...telemetry('batch')];
+async function start(trial, farEnd) {
+  const flow = [...bus('bus', farEnd, { firmware: 'mit', rate: RATE }), motion, ...telemetry('batch')];
   await swing(await trial.start(flow), flow);
 }
 
@@ -20,13 +19,13 @@ const contenders = {
     const sent = farEnd.ids.length * Math.round((replies.end - replies.start) / PERIOD);
     return { ...replies, setpoints: { lost, sent } };
   },
-  async simulated(trial) {
-    await start(trial, { ids: [1, 2, 3, 4, 5, 6] }, { adapter: 'simulator' });
+  async simulator(trial) {
+    await start(trial, simulated(6));
     return trial.measure();
   },
 };
 
-function rows({ ours, simulated }) {
+function rows({ ours, simulator }) {
   const name = '6 MIT drives at 500 Hz';
   const load = (label, rounds) => [
     { measure: `${label}: the link's CPU`, unit: '%', ours: rounds.map(({ cpu }) => cpu.link) },
@@ -36,7 +35,7 @@ function rows({ ours, simulated }) {
     { measure: `${name}: setpoints lost`, losses: ours.map(({ setpoints }) => setpoints) },
     { measure: `${name}: replies lost`, losses: ours },
     ...load(name, ours),
-    ...load(`${name}, simulated`, simulated),
+    ...load(`${name}, simulated`, simulator),
   ];
 }
 

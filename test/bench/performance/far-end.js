@@ -47,9 +47,10 @@ class FarEnd {
       if (line[0] !== 't' && line[0] !== 'T') continue;
       const idEnd = line[0] === 'T' ? 9 : 4;
       const id = parseInt(line.slice(idEnd - 2, idEnd), 16);
-      const { times, values } = this.#commands.get(id);
-      times.push(now);
-      values.push(parseInt(line.slice(idEnd + 1, idEnd + 9), 16) | 0);
+      const commands = this.#commands.get(id);
+      if (!commands) continue;
+      commands.times.push(now);
+      commands.values.push(parseInt(line.slice(idEnd + 1, idEnd + 9), 16) | 0);
       if (line[0] === 't') replies += this.#feedback(mitReply, id);
     }
     if (replies) this.#pty.write(replies);

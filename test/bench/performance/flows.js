@@ -17,8 +17,11 @@ function bus(name, farEnd, settings = {}) {
     const id = `${name}-${canId}`;
     return { id, name: `axis ${id}`, type: 'ak-actuator', bus: name, canId, model: 'AK80-9', ...settings };
   });
-  return [{ id: name, type: 'ak-can-bus', adapter: 'slcan', channel: farEnd.path }, ...actuators];
+  return [{ id: name, type: 'ak-can-bus', adapter: farEnd.adapter ?? 'slcan', channel: farEnd.path }, ...actuators];
 }
+
+/** In place of a far end, for a bus on the built-in simulator. */
+const simulated = (count) => ({ adapter: 'simulator', ids: Array.from({ length: count }, (_, index) => index + 1) });
 
 const actuatorsOf = (flow) => flow.filter(({ type }) => type === 'ak-actuator').map(({ name }) => name);
 
@@ -72,4 +75,4 @@ function writer(id, farEnd, { func = 'send(msg.payload);', initialize = '' } = {
   });
 }
 
-module.exports = { functionNode, bus, actuatorsOf, counter, tally, telemetry, motion, swing, writer };
+module.exports = { functionNode, bus, simulated, counter, tally, telemetry, motion, swing, writer };

@@ -1,6 +1,7 @@
 const { bus, counter, functionNode, tally, telemetry } = require('./flows');
-const { atMost, memoryRow, timesBaseline } = require('./table');
+const { atMost, timesBaseline } = require('./table');
 
+const NAME = '14 servo drives in at 500 Hz';
 const DRIVES = { count: 14, statusRate: 500 };
 
 /** What Node-RED's serial-in node does: serialport, split at each CR, and a message for each line. */
@@ -62,27 +63,20 @@ const contenders = {
     await trial.start([serialIn(trial.farEnd(DRIVES)), decode, counter]);
     return thinned(trial);
   },
-  // Thinned telemetry cannot show a lost frame, so they are counted under the heavier load of passing every one on.
-  counted: async (trial) => trial.measure({ marking: await listen(trial, 'batch') }),
 };
 
-function rows({ ours, flow, counted }) {
+function rows({ ours, flow }) {
   const cpu = (rounds, of) => rounds.map((round) => round.cpu[of]);
-  const name = '14 servo drives in at 500 Hz';
   return [
-    { measure: `${name}: frames lost`, losses: counted },
     {
-      measure: `${name}: Node-RED's CPU`,
+      measure: `${NAME}: Node-RED's CPU`,
       unit: '%',
       ours: cpu(ours, 'nodeRed'),
       baseline: ['function flow', cpu(flow, 'nodeRed')],
       target: timesBaseline(0.2),
     },
-    { measure: `${name}: the link's CPU`, unit: '%', ours: cpu(ours, 'link'), target: atMost(25, '%') },
-    { measure: `${name}, every sample in batches: Node-RED's CPU`, unit: '%', ours: cpu(counted, 'nodeRed') },
-    { measure: `${name}, every sample in batches: the link's CPU`, unit: '%', ours: cpu(counted, 'link') },
-    memoryRow(`${name}, every sample in batches`, counted),
+    { measure: `${NAME}: the link's CPU`, unit: '%', ours: cpu(ours, 'link'), target: atMost(25, '%') },
   ];
 }
 
-module.exports = { rounds: 3, share: 0.8, contenders, rows };
+module.exports = { rounds: 3, share: 0.8, contenders, rows, NAME, listen };

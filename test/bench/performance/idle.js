@@ -1,4 +1,8 @@
-const { bus, telemetry } = require('./flows');
+const { modelData } = require('../../../dist/lib/actuator/models');
+const { systemClock } = require('../../../dist/lib/clock');
+const { SimulatedSerialDrive } = require('../../../dist/lib/simulator/serial/drive');
+const { createPty } = require('../../support/pty');
+const { bus, simulated, telemetry } = require('./flows');
 const { memoryRow } = require('./table');
 
 async function rest(trial, connection) {
@@ -9,9 +13,23 @@ async function rest(trial, connection) {
 
 const onCan = (firmware) => (trial) => rest(trial, bus('bus', trial.farEnd({ firmware }), { firmware }));
 
+function onRlink(trial) {
+  const pty = createPty();
+  const settings = { firmware: 'servo', motor: modelData('AK80-9', 'servo').motor };
+  const drive = new SimulatedSerialDrive(systemClock, settings, pty.write);
+  pty.onData((bytes) => drive.receive(bytes));
+  trial.defer(() => (drive.close(), pty.close()));
+  return rest(trial, [
+    { id: 'rlink', type: 'ak-rlink', port: pty.path },
+    { id: 'joint', type: 'ak-actuator', via: 'rlink', rlink: 'rlink', model: 'AK80-9' },
+  ]);
+}
+
 const contenders = {
   servo: onCan('servo'),
   MIT: onCan('mit'),
+  'R-link': onRlink,
+  simulator: (trial) => rest(trial, bus('bus', simulated(1))),
 };
 
 function rows(results) {

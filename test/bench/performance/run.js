@@ -9,6 +9,7 @@ const PARTS = {
   rhythm: require('./rhythm'),
   latency: require('./latency'),
   'full-bus': require('./full-bus'),
+  'every-sample': require('./every-sample'),
   'both-ways': require('./both-ways'),
   scale: require('./scale'),
   idle: require('./idle'),
