@@ -6,6 +6,9 @@ const LIBS = Object.entries({ fs: 'fs', nodeProcess: 'process', nodeModule: 'mod
   module,
 }));
 
+/** In ms. The watchdogs cost the same at any setting, and a loaded machine should give poor figures, not a trip. */
+const PATIENCE = 10_000;
+
 /** `initialize` and `finalize` are its On Start and On Stop. Node-RED clears its timers when it stops. */
 function functionNode(id, { func = '', initialize = '', finalize = '', to = [] }) {
   return { id, type: 'function', func, initialize, finalize, libs: LIBS, outputs: 1, wires: [to] };
@@ -15,9 +18,21 @@ function functionNode(id, { func = '', initialize = '', finalize = '', to = [] }
 function bus(name, farEnd, settings = {}) {
   const actuators = farEnd.ids.map((canId) => {
     const id = `${name}-${canId}`;
-    return { id, name: `axis ${id}`, type: 'ak-actuator', bus: name, canId, model: 'AK80-9', ...settings };
+    return {
+      id,
+      name: `axis ${id}`,
+      type: 'ak-actuator',
+      bus: name,
+      canId,
+      model: 'AK80-9',
+      feedbackTimeout: PATIENCE,
+      ...settings,
+    };
   });
-  return [{ id: name, type: 'ak-can-bus', adapter: farEnd.adapter ?? 'slcan', channel: farEnd.path }, ...actuators];
+  return [
+    { id: name, type: 'ak-can-bus', adapter: farEnd.adapter ?? 'slcan', channel: farEnd.path, freezeTimeout: PATIENCE },
+    ...actuators,
+  ];
 }
 
 /** In place of a far end, for a bus on the built-in simulator. */
