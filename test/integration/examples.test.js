@@ -3,12 +3,13 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const net = require('node:net');
 const path = require('node:path');
-const { configured, deployExamples, exampleNames, readExample } = require('../support/examples');
+const { configured, deployExamples, exampleNames, isIdle, readExample } = require('../support/examples');
 const { startNodeRed } = require('../support/node-red');
 
 const OUR_TYPES = Object.keys(require('../../package.json')['node-red'].nodes);
 const CONFIG_TYPES = ['ak-can-bus', 'ak-rlink', 'ak-actuator'];
 const REFERENCES = ['z', 'g', 'wires', 'links', 'scope', 'nodes', 'actuator', 'bus', 'rlink'];
+const RESET = 'Reset after a trip';
 const RUNS = {
   ...require('../support/example-runs/nodes'),
   ...require('../support/example-runs/lessons'),
@@ -43,6 +44,11 @@ async function tryOut(name, example) {
   await example.startsAtRest();
   await RUNS[name](example);
   const buttons = example.flow.filter(({ type, repeat }) => type === 'inject' && !repeat);
+  if (buttons.some((button) => button.name === RESET)) {
+    await example.trip();
+    await example.press(RESET);
+    await example.sample(isIdle);
+  }
   const untried = buttons.filter((button) => button.once || !example.pressed.has(button.name));
   assert.deepEqual(untried, [], 'every button waits for a click, and gets one');
   assert.doesNotMatch(example.nodeRed.log, /\[error\]/);

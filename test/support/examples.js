@@ -51,6 +51,12 @@ class Example {
     assert.equal(response.status, 200);
   }
 
+  /** Trips an actuator from outside the example. */
+  trip(actuator = this.actuators[0]) {
+    this.nodeRed.send(`trip ${actuator}`, {});
+    return this.sample(isTripped, actuator);
+  }
+
   /** What a debug or MQTT output has been sent so far. */
   messages(output) {
     return this.nodeRed.messages(`${this.find(output, ...TAPPED).id}-probe`);
@@ -123,12 +129,12 @@ class Example {
   }
 }
 
-/** `flow` with a probe beside each debug and MQTT output, and telemetry of each actuator for the test. */
+/** `flow` with a probe beside each debug and MQTT output, and the test's own telemetry and emergency stop for each actuator. */
 function instrumented(flow) {
   const tapped = new Set(flow.filter(({ type }) => TAPPED.includes(type)).map(({ id }) => id));
   const tap = (port) => port.flatMap((id) => (tapped.has(id) ? [id, `${id}-probe`] : [id]));
-  const watched = flow.filter(({ type }) => type === 'ak-actuator');
-  const watchers = watched.map(({ id, z, name }) => ({
+  const actuators = flow.filter(({ type }) => type === 'ak-actuator');
+  const watchers = actuators.map(({ id, z, name }) => ({
     id: `${id}-watcher`,
     type: 'ak-telemetry',
     z,
@@ -136,7 +142,8 @@ function instrumented(flow) {
     rate: 50,
     wires: [[`samples of ${name}`]],
   }));
-  return [...flow.map((node) => (node.wires ? { ...node, wires: node.wires.map(tap) } : node)), ...watchers];
+  const trips = actuators.map(({ id, z, name }) => ({ id: `trip ${name}`, type: 'ak-stop', z, actuator: id }));
+  return [...flow.map((node) => (node.wires ? { ...node, wires: node.wires.map(tap) } : node)), ...watchers, ...trips];
 }
 
 /** Replaces whatever is deployed with `flows`, and resolves with an `Example` for each. */

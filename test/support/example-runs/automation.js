@@ -26,7 +26,7 @@ module.exports = {
 
     await example.press('One cycle');
     await example.sample(({ target }) => target > 39, 'gripper');
-    await example.sample(({ velocity }) => velocity > 5, 'swing');
+    await example.sample(({ velocity }) => velocity > 5, 'lift');
     await example.press('Stop');
     await example.shows('sequence', 'stopped');
     await example.sample(isIdle, 'swing');
@@ -34,11 +34,16 @@ module.exports = {
     await example.stays(({ torque }) => torque > 1, 'gripper');
     await example.stays(isIdle, 'swing');
 
+    await example.press('Repeat');
+    await example.sample(({ state }) => state === 'active', 'swing');
+    await example.trip('lift');
+    await example.shows('sequence', 'AK_TRIPPED');
+    await example.sample(isIdle, 'swing');
+
     await example.press('Emergency stop');
     await example.sample((sample) => isTripped(sample) && Math.abs(sample.torque) < 0.1, 'gripper');
     await example.sample((sample) => isTripped(sample) && sample.holding, 'lift');
-    await example.press('One cycle');
-    await example.shows('sequence', 'AK_TRIPPED');
+    assert.equal((await example.ask('One cycle', 'why')).error.code, 'AK_TRIPPED');
     await example.press('Reset');
     await example.sample(isIdle, 'swing');
     await example.stays(isIdle, 'swing');

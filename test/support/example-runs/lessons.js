@@ -25,6 +25,8 @@ module.exports = {
     await example.stays(isAt(90));
     await example.ask('−45°', 'arrived');
     await example.shows('position', 'active at -45°');
+    example.nodeRed.send(example.find('move', 'ak-servo').id, { payload: '1 rad' });
+    await example.shows('position', 'active at 57°');
     await example.ask('0°', 'arrived');
     await example.press('Stop');
     await example.shows('position', 'idle at 0°');
@@ -58,8 +60,7 @@ module.exports = {
 
     await example.press('Run the chain');
     await example.press('Stop');
-    await example.stays(({ position }) => position >= -1);
-    await example.sample(isIdle);
+    await example.shows('position', /^idle/);
     await example.stays(isIdle);
     assert.equal(example.messages('finished').length, 1);
 
@@ -71,12 +72,12 @@ module.exports = {
   },
 
   async 'lessons/4-spring-and-damper'(example) {
-    await example.press('Soft: kp 4');
-    await example.shows('position', /^active/);
     await example.press('Hang on 2 N·m');
     await example.sample(isAt(-27, 2));
     await example.press('Stiff: kp 16');
     await example.sample(isAt(-7, 1.5));
+    await example.press('Soft: kp 4');
+    await example.sample(isAt(-27, 2));
     await example.press('Stop');
     await example.shows('position', /^idle/);
 
@@ -150,6 +151,9 @@ module.exports = {
     await example.press('Reset');
     await example.shows('elbow', /^idle/);
     await example.ask('Home', 'arrived');
+    example.nodeRed.send(example.find('move both', 'ak-motion').id, { payload: { [shoulder]: 120, [elbow]: 120 } });
+    await example.shows('error', 'AK_LIMIT');
+    await example.stays(({ position }) => Math.abs(position) < 1, shoulder);
     await example.press('Stop');
     for (const joint of [shoulder, elbow]) await example.sample(isIdle, joint);
   },

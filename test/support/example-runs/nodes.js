@@ -45,6 +45,8 @@ module.exports = {
     await example.shows('position', 'idle at 0°');
     await example.ask('Go to 45°', 'arrived');
     await example.shows('position', 'active at 45°');
+    await example.press('Stop');
+    await example.sample(isIdle);
   },
 
   async 'nodes/ak-telemetry'(example) {
@@ -125,7 +127,7 @@ module.exports = {
     await example.sample(isAt(0));
     const table = await example.during(() => example.ask('Trajectory', 'done'));
     assertNear(Math.max(...positions(table)), 60, 3);
-    await example.ask('90°', 'progress', ({ payload }) => payload.state === 'moving');
+    await example.ask('Trajectory', 'progress', ({ payload }) => payload.state === 'moving');
     await example.press('Stop');
     await example.shows('position', /^idle/);
     assert.equal(example.messages('done').length, 3);
