@@ -26,9 +26,10 @@ function referencesOf(node) {
     : /^mqtt (in|out)$/.test(node.type)
       ? ['broker']
       : [];
-  const ids = [...REFERENCES, ...more].flatMap((key) => [node[key]].flat(2));
-  // A Catch or Status node's scope may be the word "group".
-  return ids.filter((id) => typeof id === 'string' && id !== '' && id !== 'group');
+  const subflow = /^subflow:(.+)/.exec(node.type)?.[1];
+  const ids = [subflow, ...[...REFERENCES, ...more].flatMap((key) => [node[key]].flat(2))];
+  // A Catch node's scope may be the word "group", and a subflow may take an id from its environment.
+  return ids.filter((id) => typeof id === 'string' && !/^(|group|\$\{\w+\})$/.test(id));
 }
 
 /** A run mostly waits for motors, so a few share a deploy. One that stops every actuator has to be alone. */
@@ -83,7 +84,8 @@ describe('the example files', () => {
     const byId = new Map();
     for (const node of names.flatMap(readExample)) {
       const twin = byId.get(node.id);
-      if (twin) assert.ok(node.type !== 'tab' && node.x === undefined, `${node.id} is in two examples`);
+      const isOnATab = node.type === 'tab' || byId.get(node.z)?.type === 'tab';
+      if (twin) assert.ok(!isOnATab, `${node.id} is in two examples`);
       if (twin) assert.deepEqual(node, twin);
       byId.set(node.id, node);
     }
@@ -130,6 +132,12 @@ describe('the example files', () => {
       [],
     );
     assert.deepEqual(Object.keys(RUNS).sort(), plain);
+    const browserRuns = fs.readFileSync(path.join(__dirname, '../support/dashboard.js'), 'utf8');
+    const panels = names.filter((name) => !plain.includes(name)).map((name) => path.basename(name));
+    assert.deepEqual(
+      panels.filter((panel) => !browserRuns.includes(panel)),
+      [],
+    );
   });
 });
 

@@ -121,6 +121,18 @@ describe('the MQTT bridge, between two Node-REDs and Mosquitto', function () {
       await staysForALease(isIdle);
     });
 
+    it('can be tried with its controller in the same Node-RED', async () => {
+      await deployExamples(nodeReds.controller);
+      const flows = ['automation/mqtt-bridge', 'automation/mqtt-controller'].map((name) =>
+        configured(readExample(name), { broker: { port: mosquitto.port }, env: PATIENCE }),
+      );
+      [machine, controller] = await deployExamples(nodeReds.machine, ...flows);
+      await machine.startsAtRest();
+      await heartbeat();
+      await startConveyor();
+      await controller.shows('conveyor', 'active, 20 rpm');
+    });
+
     it('moves its every topic when the machine is renamed', async () => {
       await deployMachine({ env: { MACHINE: 'cell2' } });
       await client.status('offline');

@@ -5,6 +5,12 @@ const { until } = require('./until');
 
 const FOLDER = path.join(__dirname, '../../examples');
 const TEST_TAB = { id: 'test-tab', type: 'tab', label: 'Test' };
+/** No run is about speed, so a busy test machine gets longer before it counts as frozen or a drive as silent. */
+const PATIENCE = {
+  'ak-can-bus': { freezeTimeout: 10000 },
+  'ak-rlink': { freezeTimeout: 10000 },
+  'ak-actuator': { feedbackTimeout: 2000 },
+};
 const TAPPED = ['debug', 'mqtt out'];
 
 /** Every example's path under examples/, without `.json`. */
@@ -143,7 +149,11 @@ function instrumented(flow) {
     wires: [[`samples of ${name}`]],
   }));
   const trips = actuators.map(({ id, z, name }) => ({ id: `trip ${name}`, type: 'ak-stop', z, actuator: id }));
-  return [...flow.map((node) => (node.wires ? { ...node, wires: node.wires.map(tap) } : node)), ...watchers, ...trips];
+  return [
+    ...flow.map((node) => (node.wires ? { ...node, wires: node.wires.map(tap) } : { ...node, ...PATIENCE[node.type] })),
+    ...watchers,
+    ...trips,
+  ];
 }
 
 /** Replaces whatever is deployed with `flows`, and resolves with an `Example` for each. */
