@@ -127,7 +127,9 @@ function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, 
     problems.push({ code: 'not-probed', message });
   }
   if (missed.length > 0) {
-    const message = `The adapter took no more frames in time, so ids from ${missed[0]} up were not probed. Stop the actuators, and scan again.`;
+    const message =
+      `The adapter took too few frames in time, so ids from ${missed[0]} up were not probed. ` +
+      'Check that a drive has power, to acknowledge them, or stop the actuators that keep the adapter busy.';
     problems.push({ code: 'not-probed', message });
   }
   return problems;

@@ -11,7 +11,7 @@ const MOST_BANNER_CHARACTERS = 1_000_000;
 const MOST_LINES_NAMED = 5;
 
 /** What loggers and people put between frames: rules, comments, and `candump -e`'s accounts of errors. */
-const REMARK = /^(\s*([-=*#;]|\/\/)|\t[a-z-]+(\{.*\})?$)/;
+const REMARK = /^(\s*([-=*#;`]|\/\/)|\t[a-z-]+(\{.*\})?$)/;
 /** Before the first frame, only a line that sets out as one is worth a complaint. */
 const LIKE_A_FRAME = /^\(\s*\d|\b[\da-f]{3,8}(#|\s+\[\d)|^0x/i;
 // eslint-disable-next-line no-control-regex -- the colours of `candump -c`, and what old editors end a file with

@@ -35,6 +35,7 @@ describe('a bus log', () => {
     'candump -c': `  \x1b[1m\x1b[31mcan0\x1b[0m  0000296F   [8]  ${long}\n  \x1b[1m\x1b[31mcan0\x1b[0m  017   [6]  ${short}\n`,
     'banners, comments and blank lines': `Bench 2, Kühlung 20 °C\n$ candump -L can0\n\n${LOG.replace('\n', '\n \n--- Logging Start: 03:25 ---\n# note\n')}`,
     'remote and CAN FD frames among the rest': `${LOG}(1700000001.0) can0 123#R\n(1700000001.0) can0 123##1AABB\ncan0 123 [2] remote request\ncan0 123 [02] AA BB\n`,
+    'a block pasted from a report': `\`\`\`\n${LOG}\`\`\`\n`,
     CRLF: LOG.replaceAll('\n', '\r\n'),
     'CR alone': LOG.replaceAll('\n', '\r'),
     'a byte-order mark on each of two joined files': LOG.replace(/^\(/gm, '\uFEFF('),
