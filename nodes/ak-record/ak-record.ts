@@ -42,7 +42,6 @@ interface Running {
   /** The message that is answered when it ends: the last to ask for a start or a stop. */
   message: Message;
   send: Send;
-  stopping: boolean;
   /** Resolves once its end has been reported. */
   reported?: Promise<void>;
 }
@@ -55,11 +54,7 @@ export = (RED: NodeAPI): void =>
     let latest: Running | undefined;
     const unreported = new Set<Promise<void>>();
 
-    const stop = (afterStops: boolean): void => {
-      if (latest) latest.stopping = true;
-      latest?.recording.stop(afterStops);
-    };
-    const stopForDeploy = (): void => stop(true);
+    const stopForDeploy = (): void => latest?.recording.stop(true);
     RED.events.on('flows:stopping', stopForDeploy);
     context.onClose(() => {
       RED.events.removeListener('flows:stopping', stopForDeploy);
@@ -90,8 +85,8 @@ export = (RED: NodeAPI): void =>
     };
 
     const start = async (message: Message, send: Send): Promise<void> => {
-      if (latest && !latest.stopping) {
-        throw badInput(`it is recording to ${latest.recording.summary().path} already; send "stop" first`);
+      if (latest && !latest.recording.ending) {
+        throw badInput(`it is recording to ${latest.recording.path} already; send "stop" first`);
       }
       if (unreported.size > 1) throw new AkError('AK_LIMIT', 'earlier recordings are still being closed; try again');
       const destination = userPath(RED, parseFilename(message.filename) ?? path);
@@ -99,20 +94,23 @@ export = (RED: NodeAPI): void =>
         status.show(DROPPING);
         node.error(error, { ...message });
       });
-      const running: Running = (latest = { recording, message, send, stopping: false });
+      const running: Running = (latest = { recording, message, send });
       const reported = (running.reported = report(running).finally(() => unreported.delete(reported)));
       unreported.add(reported);
       await recording.opened;
       if (latest === running) status.show(RECORDING);
-      send({ ...message, payload: { recording: true, ...recording.summary(), dropped: 0 } });
+      send({
+        ...message,
+        payload: { recording: true, path: recording.path, rows: 0, dropped: 0, bytes: 0, duration: 0 },
+      });
     };
 
     return (message, send) => {
       if (parseRecordAction(message.payload) === 'start') return start(message, send);
       // A stop button that is wired to everything must not fail on a recorder that was never started.
-      if (!latest || latest.stopping) return latest?.reported;
+      if (!latest || latest.recording.ending) return latest?.reported;
       Object.assign(latest, { message, send });
-      stop(false);
+      latest.recording.stop();
       return latest.reported;
     };
   });

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { execFileSync } = require('node:child_process');
+const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { parse } = require('csv-parse/sync');
@@ -34,11 +34,10 @@ describe('ak-record', () => {
   const start = async (msg) => (await nodeRed.ask('record', { payload: 'start', ...msg }, 'recorded')).payload;
   const stop = () => nodeRed.ask('record', { payload: 'stop' }, 'recorded');
   const move = (degrees) => nodeRed.ask('servo', { payload: degrees }, 'moved');
-  const childNamed = (name) => (pid) => text(`/proc/${pid}/cmdline`).includes(name);
 
-  function writerPid(test) {
+  function childPid(test, script) {
     if (process.platform !== 'linux') test.skip();
-    return nodeRed.linkPids().findLast(childNamed('writer-main'));
+    return nodeRed.linkPids().findLast((pid) => text(`/proc/${pid}/cmdline`).includes(script));
   }
 
   it('writes every sample of every connection, in order, under a dated name', async () => {
@@ -133,7 +132,7 @@ describe('ak-record', () => {
   it('moves and stops the motor while the disk hangs, and catches up afterwards', async function () {
     await deploy([BUS, ...ARM, recorder()]);
     const { path: file } = await start();
-    const writer = writerPid(this);
+    const writer = childPid(this, 'writer-main');
     process.kill(writer, 'SIGSTOP');
     try {
       await move(30);
@@ -147,16 +146,12 @@ describe('ak-record', () => {
   });
 
   it('ends with whole lines, an error and a count when the file can grow no more', async function () {
+    if (spawnSync('prlimit', ['--version']).error) this.skip();
     await deploy([BUS, ...ARM, recorder()]);
     const { path: file } = await start();
+    await until(() => lineCount(file) > 5);
     const [ended, caught] = [nodeRed.next('recorded'), nodeRed.next('errors')];
-    try {
-      execFileSync('prlimit', [`--pid=${writerPid(this)}`, `--fsize=${fs.statSync(file).size + 1001}`]);
-    } catch {
-      nodeRed.send('record', { payload: 'stop' }, { payload: 'skipped' });
-      await Promise.all([ended, caught]);
-      this.skip();
-    }
+    execFileSync('prlimit', [`--pid=${childPid(this, 'writer-main')}`, `--fsize=${fs.statSync(file).size + 1001}`]);
     const { rows, dropped } = (await ended).payload;
     const { code, message } = (await caught).error;
     assert.equal(code, 'AK_LIMIT');
@@ -169,19 +164,15 @@ describe('ak-record', () => {
   it('says so when its link process dies', async function () {
     await deploy([BUS, ...ARM, recorder()]);
     await start();
-    const writer = writerPid(this);
     const caught = nodeRed.next('errors');
-    process.kill(
-      nodeRed.linkPids().find((pid) => pid !== writer),
-      'SIGKILL',
-    );
+    process.kill(childPid(this, 'link/main'), 'SIGKILL');
     assert.match((await caught).error.message, /the link process ended/);
   });
 
   it('leaves whole lines, and no process, when Node-RED is killed', async function () {
     await deploy([BUS, ...ARM, recorder({ what: 'frames' })]);
     const { path: file } = await start();
-    const writer = writerPid(this);
+    const writer = childPid(this, 'writer-main');
     await until(() => lineCount(file) > 10);
     nodeRed.child.kill('SIGKILL');
     const running = () => fs.existsSync(`/proc/${writer}`) && !/\) Z /.test(text(`/proc/${writer}/stat`));

@@ -83,8 +83,11 @@ describe('finding drives', () => {
       const node = { id: 'bus', connection: deployed };
       connectionNodes.add(node);
       try {
+        const states = new Set();
+        deployed.on('state', ({ name }) => states.add(name));
         deployed.use();
-        await until(() => deployed.state.name === 'open');
+        await until(() => states.has('open'));
+        assert.deepEqual([...states], ['connecting', 'open']);
         assert.deepEqual(summary(await find(rig.busNode)), ['111 servo']);
         await assert.rejects(find({ ...rig.busNode, bitrate: 500000 }), {
           message: /bench has .* Deploy your changes/,

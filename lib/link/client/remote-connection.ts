@@ -119,6 +119,13 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
   private start(): void {
     clearTimeout(this.timer);
     if (this.process || this.finished || this.users === 0) return;
+    // A search for drives lets go of the port as a deploy begins. That is a short wait, and no conflict.
+    const key = portIdentity(this.settings)?.key;
+    const leaving = key && [...running].find((other) => other.closing && portIdentity(other.settings)?.key === key);
+    if (leaving) {
+      this.setState({ name: 'connecting' });
+      return void leaving.closing?.then(() => this.start());
+    }
     const conflict = this.conflict([...this.actuators.values()].map(({ config }) => config.canId));
     if (conflict) {
       this.goDown({ code: 'port-conflict', message: `${this.name}: ${conflict}.` });

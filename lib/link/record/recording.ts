@@ -40,7 +40,6 @@ export class Recording {
   /** With the count of lines that each has made. */
   private readonly sources = new Map<RemoteConnection, number>();
   private held: string[] = [];
-  private passed = 0;
   private stoppedAt?: number;
   private failure?: AkError;
   private overrun = false;
@@ -76,16 +75,14 @@ export class Recording {
     return this.writer.opened;
   }
 
-  summary(): Summary {
-    const { path, rows, bytes } = this.writer;
-    const duration = Math.round((this.stoppedAt ?? systemClock.now()) - this.start) / 1000;
-    return {
-      path,
-      rows,
-      dropped: this.made - (this.stoppedAt === undefined ? this.passed + this.held.length : rows),
-      bytes,
-      duration,
-    };
+  /** The file's own, once it is open. */
+  get path(): string {
+    return this.writer.path;
+  }
+
+  /** It has been stopped, or has failed, though its file may not be closed yet. */
+  get ending(): boolean {
+    return this.stoppedAt !== undefined;
   }
 
   /** With `afterStops`, the file also holds the stops that are under way. */
@@ -102,8 +99,11 @@ export class Recording {
     this.stop();
   }
 
-  private get made(): number {
-    return [...this.sources.values()].reduce((sum, total) => sum + total, 0);
+  private summary(): Summary {
+    const { path, rows, bytes } = this.writer;
+    const made = [...this.sources.values()].reduce((sum, total) => sum + total, 0);
+    const duration = Math.round((this.stoppedAt ?? this.start) - this.start) / 1000;
+    return { path, rows, dropped: made - rows, bytes, duration };
   }
 
   private async follow(connection: RemoteConnection, capture: Capture): Promise<void> {
@@ -132,9 +132,8 @@ export class Recording {
   }
 
   private write(lines: string[]): void {
-    if (lines.length === 0) return;
-    if (this.writer.write(lines.join(''), lines.length)) this.passed += lines.length;
-    else this.dropping('the disk is too slow. Record fewer actuators, or to a faster disk');
+    if (lines.length === 0 || this.writer.write(lines.join(''), lines.length)) return;
+    this.dropping('the disk is too slow. Record fewer actuators, or to a faster disk');
   }
 
   private dropping(cause: string): void {
