@@ -11,12 +11,12 @@ const CHINESE = /\p{Script=Han}/u;
 
 /** One of each type, with no more settings than it needs. */
 const NEEDED = {
-  'ak-actuator': { bus: 'ak-can-bus', canId: 0, model: 'AK80-9' },
-  'ak-scan': { bus: 'ak-can-bus' },
-  'ak-drive': { rlink: 'ak-rlink' },
-  'ak-servo': { actuator: 'ak-actuator' },
+  'ak-actuator': { bus: 'my-can-bus', canId: 0, model: 'AK80-9' },
+  'ak-scan': { bus: 'my-can-bus' },
+  'ak-drive': { rlink: 'my-rlink' },
+  'ak-servo': { actuator: 'my-actuator' },
 };
-const BARE = TYPES.map((type) => ({ id: type, type, ...NEEDED[type] }));
+const BARE = TYPES.map((type) => ({ id: type.replace('ak-', 'my-'), type, ...NEEDED[type] }));
 
 /** As programs and people write them. */
 const UNUSUAL = [
@@ -30,12 +30,12 @@ const UNUSUAL = [
     firmware: '${FW}',
     invert: '${FLIP}',
   },
-  { id: 'env-via', type: 'ak-actuator', via: '${VIA}', rlink: 'ak-rlink', model: 'AK80-9', units: '${UNITS}' },
+  { id: 'env-via', type: 'ak-actuator', via: '${VIA}', rlink: 'my-rlink', model: 'AK80-9', units: '${UNITS}' },
   { id: 'env-servo', type: 'ak-servo', actuator: '${JOINT}', mode: '${MODE}', velocity: '${SPEED}' },
   {
     id: 'loose',
     type: 'ak-actuator',
-    bus: 'ak-can-bus',
+    bus: 'my-can-bus',
     canId: '0x68',
     model: 'ak 80-9',
     firmware: 'MIT',
@@ -115,45 +115,45 @@ for (const locale of ['en-US', 'zh-CN']) {
         'en-US': ['AK80-9 0: move to position', 'emergency stop all', 'idle'],
         'zh-CN': ['AK80-9 0：运动到位置', '全部急停', '空闲'],
       }[locale];
-      assert.equal(await editor.label('ak-servo'), servo);
-      assert.equal(await editor.label('ak-stop'), stop);
-      const status = editor.page.locator('#ak-servo .red-ui-flow-node-status-label');
+      assert.equal(await editor.label('my-servo'), servo);
+      assert.equal(await editor.label('my-stop'), stop);
+      const status = editor.page.locator('#my-servo .red-ui-flow-node-status-label');
       await until(async () => (await status.textContent()) === idle, 'the status');
     });
 
     // Each is [node, settings, the field that takes the blame, what it says in English].
     const MISTAKES = [
-      ['ak-actuator', { canId: '' }, 'canId', /^CAN id is empty/],
-      ['ak-actuator', { canId: '255' }, 'canId', /broadcast/],
-      ['ak-actuator', { canId: '300' }, 'canId', /from 0 to 254/],
-      ['ak-actuator', { canId: '0x80002900' }, 'canId', /drive 0's status frame/],
+      ['my-actuator', { canId: '' }, 'canId', /^CAN id is empty/],
+      ['my-actuator', { canId: '255' }, 'canId', /broadcast/],
+      ['my-actuator', { canId: '300' }, 'canId', /from 0 to 254/],
+      ['my-actuator', { canId: '0x80002900' }, 'canId', /drive 0's status frame/],
       [
-        'ak-actuator',
+        'my-actuator',
         { canId: '0', maxVelocity: 'fast' },
         'maxVelocity',
         /^Max speed is "fast"; it must be a number in rpm\.$/,
       ],
-      ['ak-actuator', { maxTorque: '0' }, 'maxTorque', /more than 0/],
-      ['ak-actuator', { maxCurrent: '1,500' }, 'maxCurrent', /ambiguous/],
-      ['ak-actuator', { maxTemperature: '200' }, 'maxTemperature', /at most 125 °C/],
-      ['ak-actuator', { rate: '1' }, 'rate', /at least 2 Hz/],
-      ['ak-actuator', { polePairs: '1.5' }, 'polePairs', /whole number/],
-      ['ak-actuator', { maxPosition: '3 A' }, 'maxPosition', /use ° or rad/],
-      ['ak-actuator', { maxPosition: '4000' }, 'maxPosition', /±3200°/],
-      ['ak-actuator', { minPosition: '90', maxPosition: '10' }, 'minPosition', /less than Max position/],
-      ['ak-actuator', { minPosition: '', openLoop: true }, 'openLoop', /need feedback/],
-      ['ak-actuator', { model: 'AK70-9', firmware: 'mit' }, 'velocityRange', /set Speed range/],
-      ['ak-actuator', { model: '' }, 'model', /^Model is needed/],
-      ['ak-actuator', { via: 'rlink' }, 'rlink', /^R-link is needed/],
-      ['ak-can-bus', { adapter: 'slcan' }, 'channel', /is empty/],
-      ['ak-can-bus', { channel: 'can0' }, 'channel', /is a CAN interface/],
-      ['ak-can-bus', { channel: 'COM6', bitrate: '800000' }, 'bitrate', /cannot be set to 800000/],
-      ['ak-can-bus', { adapter: 'socketcan' }, 'channel', /is a serial port/],
-      ['ak-can-bus', { adapter: 'socketcand' }, 'channel', /a host and its interface/],
-      ['ak-servo', { velocity: '-5' }, 'velocity', /more than 0/],
-      ['ak-motion', { speed: '1000' }, 'speed', /at most 100/],
-      ['ak-fault-filter', { faults: 'only', codes: 'stal' }, 'codes', /"stal"; the codes are/],
-      ['ak-scan', { via: 'rlink' }, 'rlink', /^R-link is needed/],
+      ['my-actuator', { maxTorque: '0' }, 'maxTorque', /more than 0/],
+      ['my-actuator', { maxCurrent: '1,500' }, 'maxCurrent', /ambiguous/],
+      ['my-actuator', { maxTemperature: '200' }, 'maxTemperature', /at most 125 °C/],
+      ['my-actuator', { rate: '1' }, 'rate', /at least 2 Hz/],
+      ['my-actuator', { polePairs: '1.5' }, 'polePairs', /whole number/],
+      ['my-actuator', { maxPosition: '3 A' }, 'maxPosition', /use ° or rad/],
+      ['my-actuator', { maxPosition: '4000' }, 'maxPosition', /±3200°/],
+      ['my-actuator', { minPosition: '90', maxPosition: '10' }, 'minPosition', /less than Max position/],
+      ['my-actuator', { minPosition: '', openLoop: true }, 'openLoop', /need feedback/],
+      ['my-actuator', { model: 'AK70-9', firmware: 'mit' }, 'velocityRange', /set Speed range/],
+      ['my-actuator', { model: '' }, 'model', /^Model is needed/],
+      ['my-actuator', { via: 'rlink' }, 'rlink', /^R-link is needed/],
+      ['my-can-bus', { adapter: 'slcan' }, 'channel', /is empty/],
+      ['my-can-bus', { channel: 'can0' }, 'channel', /is a CAN interface/],
+      ['my-can-bus', { channel: 'COM6', bitrate: '800000' }, 'bitrate', /cannot be set to 800000/],
+      ['my-can-bus', { adapter: 'socketcan' }, 'channel', /is a serial port/],
+      ['my-can-bus', { adapter: 'socketcand' }, 'channel', /a host and its interface/],
+      ['my-servo', { velocity: '-5' }, 'velocity', /more than 0/],
+      ['my-motion', { speed: '1000' }, 'speed', /at most 100/],
+      ['my-fault-filter', { faults: 'only', codes: 'stal' }, 'codes', /"stal"; the codes are/],
+      ['my-scan', { via: 'rlink' }, 'rlink', /^R-link is needed/],
     ];
 
     it('says under each wrong setting why it is wrong, however many others are', async () => {

@@ -60,8 +60,7 @@ class EditorPage {
   async leave(button, parent) {
     await this.page.locator(`#node-dialog-${button}, #node-config-dialog-${button}`).click();
     if (parent) await this.shows(parent);
-    else
-      await this.page.waitForFunction(() => $('.red-ui-tray').length === 0 && RED.view.state() === RED.state.DEFAULT);
+    else await this.page.waitForFunction(() => $('.red-ui-tray').length === 0);
   }
 
   save(parent) {
@@ -90,8 +89,8 @@ class EditorPage {
 
 async function openEditor(browser, nodeRed, locale = 'en-US') {
   const editor = new EditorPage(await openPage(browser, nodeRed.url, { locale }));
-  editor.page.setDefaultTimeout(60000);
-  await editor.page.locator('.red-ui-flow-node').first().waitFor();
+  editor.page.setDefaultTimeout(30000);
+  await editor.page.locator('.red-ui-flow-node').first().waitFor({ timeout: 90000 });
   await editor.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
   return editor;
 }
