@@ -19,8 +19,7 @@ describe('a dashboard page on a bad network', function () {
   after(() => proxy.close());
 
   it('stops a jog when the network falls silent, and does not take it up when the network returns', async () => {
-    await panel.hold('Jog +');
-    await shoulder(({ velocity }) => velocity > 5);
+    await Promise.all([shoulder(({ velocity }) => velocity > 5), panel.hold('Jog +')]);
     proxy.silence();
     await panel.shows('no connection');
     await shoulder(({ state, velocity }) => state === 'idle' && velocity === 0);

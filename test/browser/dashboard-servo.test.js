@@ -73,8 +73,7 @@ describe('the Servo page', function () {
 
   it('jogs while held, each time for 300 ms at most, until the finger lifts', async () => {
     const panel = await bench.open('servo');
-    await panel.hold('Jog −');
-    await shoulder(({ velocity }) => velocity < -5);
+    await Promise.all([shoulder(({ velocity }) => velocity < -5), panel.hold('Jog −')]);
     const jog = bench.nodeRed.messages('sent').findLast(({ topic }) => topic === 'jog');
     assert.deepEqual([jog.payload, jog.ttl], [{ velocity: '-10 rpm' }, 300]);
     await panel.page.mouse.up();
@@ -85,8 +84,7 @@ describe('the Servo page', function () {
 
   it('stops jogging when the tab closes', async () => {
     const panel = await bench.open('servo');
-    await panel.hold('Jog +');
-    await shoulder(({ velocity }) => velocity > 5);
+    await Promise.all([shoulder(({ velocity }) => velocity > 5), panel.hold('Jog +')]);
     await panel.page.close();
     await shoulder(({ state, velocity }) => state === 'idle' && velocity === 0);
     await bench.nothingMoves(() => {});
@@ -94,8 +92,7 @@ describe('the Servo page', function () {
 
   it('does not take up a jog again when someone else resets a trip', async () => {
     const [other, panel] = [await bench.open('servo'), await bench.open('servo')];
-    await panel.hold('Jog +');
-    await shoulder(({ velocity }) => velocity > 5);
+    await Promise.all([shoulder(({ velocity }) => velocity > 5), panel.hold('Jog +')]);
     await other.press('Emergency stop');
     await panel.shows('tripped');
     await panel.page.locator('.ak-jog .held').waitFor({ state: 'detached' });

@@ -94,8 +94,10 @@ describe('getting the dashboard pages', function () {
         await page.locator('#red-ui-clipboard-dialog-import-text').fill(JSON.stringify(exampleFlow(name)));
         await page.locator('#red-ui-clipboard-dialog-import-text').press('End');
         await page.locator('#red-ui-clipboard-dialog-ok').click();
-        if (name !== NAMES[0]) await page.getByRole('button', { name: 'Import copy' }).click();
-        await page.getByRole('button', { name: 'Import copy' }).waitFor({ state: 'detached' });
+        if (name === NAMES[0]) continue;
+        await page.getByRole('button', { name: 'View nodes' }).click();
+        await page.getByRole('button', { name: 'Import selected' }).click();
+        await page.getByRole('button', { name: 'View nodes' }).waitFor({ state: 'detached' });
       }
       const [imported, invalid] = await page.evaluate(() => {
         const nodes = RED.nodes.createCompleteNodeSet();

@@ -71,6 +71,27 @@ describe('npm start', function () {
     assert.deepEqual(await tabs(), PAGES);
   });
 
+  it('lets only those with the password use the dashboard, with the settings from the manual', async () => {
+    const manual = fs.readFileSync(path.join(__dirname, '../../docs/dashboard.md'), 'utf8');
+    const [, snippet] = /```js\r?\n([^`]*ioMiddleware[^`]*)```/.exec(manual);
+    const settings = `${snippet}\nObject.assign(module.exports, { uiHost: '127.0.0.1', flowFile: 'flows.json' });`;
+    fs.writeFileSync(path.join(folder, 'settings.js'), settings);
+    demo = await startDemo(folder, '0', { DASHBOARD_PASSWORD: 'sesame' });
+
+    const visit = async (password) => {
+      const headers = password ? { Authorization: `Basic ${btoa(`operator:${password}`)}` } : {};
+      const socket = `${demo.dashboard}/socket.io/?EIO=4&transport=polling`;
+      const { sid } = JSON.parse((await (await fetch(socket, { headers })).text()).slice(1));
+      // In socket.io's protocol, 40 asks to connect and grants it, and 44 refuses.
+      await fetch(`${socket}&sid=${sid}`, { method: 'POST', body: '40' });
+      const answer = await (await fetch(`${socket}&sid=${sid}`)).text();
+      return [(await fetch(`${demo.dashboard}/servo`, { headers })).status, answer.slice(0, 2)];
+    };
+    assert.deepEqual(await visit(), [401, '44']);
+    assert.deepEqual(await visit('guess'), [401, '44']);
+    assert.deepEqual(await visit('sesame'), [200, '40']);
+  });
+
   it('says what is wrong with a PORT that is in use, or is no port', async () => {
     const port = await occupy(0);
     for (const [asked, cause] of [

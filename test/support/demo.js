@@ -4,9 +4,9 @@ const path = require('node:path');
 const { until } = require('./until');
 
 /** Runs what `npm start` runs, with its data in `folder`. Resolves once it has printed its addresses, or has ended. */
-async function startDemo(folder, port = '0') {
+async function startDemo(folder, port = '0', env = {}) {
   const child = spawn(process.execPath, [path.join(__dirname, '../../.tools/demo.mjs'), folder], {
-    env: { ...process.env, PORT: port },
+    env: { ...process.env, ...env, PORT: port },
     detached: true,
   });
   let ended = false;
