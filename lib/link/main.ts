@@ -1,6 +1,7 @@
 // The link process. However it comes to end, it stops its motors first.
 import { TRIPS } from '../actuator/trips';
 import { LinkClock } from './link-clock';
+import { pack } from './packing';
 import type { FromLink, ToLink } from './protocol';
 import { LinkServer } from './server';
 
@@ -24,7 +25,7 @@ const parent = {
   send(message: FromLink): void {
     if (!process.connected) return;
     unread++;
-    process.send?.(message, undefined, undefined, delivered);
+    process.send?.(pack(message), undefined, undefined, delivered);
   },
 };
 
