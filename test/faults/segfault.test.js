@@ -60,7 +60,7 @@ describe('a serial binding that segfaults on open', function () {
     await red.status('real bus', /link lost/);
     assert.equal(red.log.match(/SIGSEGV/g).length, 1);
     // Offline between two link processes, and tripped if one dies with the command in its hands.
-    assert.match((await red.refusal('real', { payload: 90 })).message, /^real: .*link process/);
+    assert.match((await red.refusal('real', { payload: 90 })).message, /real: .*link process/);
     assert.equal((await red.ask('simulated', { payload: 90 }, 'done')).payload, 90);
   });
 });

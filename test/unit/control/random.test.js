@@ -70,7 +70,14 @@ class Trial {
   constructor(setup, settings, tally) {
     this.bench = new Bench(setup, { ...LIMITS, ...settings });
     this.tally = tally;
-    this.bench.onFrame = (frame) => this.check(frame);
+    // The supervisor would take an error thrown through it for a setpoint that cannot be sent.
+    this.bench.onFrame = (frame) => {
+      try {
+        this.check(frame);
+      } catch (error) {
+        this.violation ??= error;
+      }
+    };
   }
 
   take([step, ms]) {
@@ -87,6 +94,8 @@ class Trial {
       this.answers.push(answer);
     }
     bench.run(ms);
+    assert.ifError(this.violation);
+    assert.notEqual(bench.fault, 'bad-setpoint');
     if (this.latched) assert.equal(bench.state, 'tripped');
     this.latched = bench.state === 'tripped';
     if (this.latched) this.asked = false;
@@ -186,6 +195,7 @@ class Trial {
     this.calm();
     this.happen('release');
     bench.run(3000);
+    assert.ifError(this.violation);
     assertLimp(bench);
     for (const answer of this.answers) if (answer) assert.equal(answer.calls, 1);
   }
