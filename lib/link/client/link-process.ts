@@ -6,6 +6,7 @@ import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
 import { unpack, type Packed } from '../packing';
 import { BEAT_PERIOD, type FromLink, type ToLink } from '../protocol';
 import type { LinkSettings } from '../settings';
+import { BeatPace } from './beat-pace';
 import { FreezeGuard } from './freeze-guard';
 
 export type Notice = Extract<FromLink, { type: 'port' | 'report' }>;
@@ -42,6 +43,7 @@ const NODE_FLAGS = [
 export class LinkProcess {
   readonly freezeGuard: FreezeGuard;
   readonly exited: Promise<void>;
+  private readonly beatPace: BeatPace;
   private readonly child: ChildProcess;
   private readonly pending = new Map<number, PendingCall>();
   private nextId = 0;
@@ -52,6 +54,7 @@ export class LinkProcess {
     private readonly events: LinkProcessEvents,
   ) {
     this.freezeGuard = new FreezeGuard(settings.freezeTimeout);
+    this.beatPace = new BeatPace(settings.freezeTimeout);
     this.child = fork(join(__dirname, '../main.js'), [], {
       // Not Node-RED's own flags: a second --inspect, for one, would keep the process from starting.
       execArgv: NODE_FLAGS,
@@ -108,12 +111,13 @@ export class LinkProcess {
     const at = systemClock.now();
     this.freezeGuard.beat(at);
     if (--this.beatsLeft < 0) this.child.kill('SIGKILL');
-    else this.send({ type: 'beat', at });
+    else if (this.beatPace.passes(at, this.pending.size > 0)) this.send({ type: 'beat', at });
   }
 
   private receive(message: FromLink): void {
     this.beatsLeft = HUNG_BEATS;
     if (message.type === 'pulse') return;
+    if (message.type === 'report') this.beatPace.note(message.statuses);
     if (message.type === 'port' || message.type === 'report') return this.events.notice(message);
     const call = this.pending.get(message.id);
     if (message.type === 'progress') return call?.progress?.(message.progress);
