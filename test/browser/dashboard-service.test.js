@@ -83,7 +83,7 @@ describe('the Drive service page', function () {
       const panel = await bench.open('service');
       await panel.press('Calibrate');
       await panel.press('Turn the motor');
-      await panel.reads('Calibration and progress', /Done: 25% Turning slowly/);
+      await panel.reads('Calibration and progress', /Progress: 25% Turning slowly/);
       await panel.card('Calibration and progress').getByText('Calibrated.').waitFor({ timeout: 90000 });
     });
   });

@@ -17,7 +17,7 @@ describe('the Servo page', function () {
     const target = await panel.drag('Position', 90);
     assert.ok(near(target, 90, 3));
     await shoulder(({ position }) => near(position, target, 0.5));
-    await panel.reads('Readings', /Position -180 180 (8[6-9]|9[0-3])(\.\d)? °.* 2\d °C/);
+    await panel.reads('Readings', /Position -180 180 (8[6-9]|9[0-3])(\.\d)? deg.* 2\d °C/);
     await until(async () => (await panel.charted('Readings')).some(({ position }) => near(position, target, 0.5)));
 
     await panel.press('Set origin here');
@@ -118,7 +118,7 @@ describe('the Servo page', function () {
     await panel.reads('Readings', /\d °C/);
     bench.nodeRed.send('plug', { actuator: 'Shoulder', payload: { power: false } });
     await panel.page.locator('.ak-bar[data-state="offline"] .ak-detail', { hasText: 'Shoulder: ' }).waitFor();
-    await panel.reads('Readings', /Position -180 180 ° .* 0 100 °C/);
+    await panel.reads('Readings', /Position -180 180 deg .* 0 100 °C/);
   });
 
   it('still means degrees, once its actuator is set to radians', async () => {
@@ -129,6 +129,6 @@ describe('the Servo page', function () {
     await panel.shows('idle');
     const target = await panel.drag('Position', 45);
     await shoulder(({ position, units }) => units === 'rad' && near(position, (target * Math.PI) / 180, 0.01));
-    await panel.reads('Readings', /Position -180 180 4\d(\.\d)? °/);
+    await panel.reads('Readings', /Position -180 180 4\d(\.\d)? deg/);
   });
 });
