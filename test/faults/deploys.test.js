@@ -12,6 +12,9 @@ describe('every motor is braked and released, and stays so, on', function () {
   let scene;
   before(async () => (scene = await Scene.start(['slcan', 'rlink-servo', 'rlink-v3'])));
   after(() => scene?.close());
+  afterEach(function () {
+    return this.currentTest.isFailed() ? scene.red.deploy(scene.flow()) : undefined;
+  });
 
   const unrelated = where(({ id }) => id === 'unrelated', { name: 'changed' });
   for (const [title, kind, change] of [

@@ -3,8 +3,8 @@ const { systemClock } = require('../../../dist/lib/clock');
 const { Scene } = require('../../support/scene');
 const { sleep, until } = require('../../support/until');
 
-/** With every setting at its default. */
-const inScene = (work) => Scene.during(['slcan'], { connection: {}, actuator: {} }, work);
+/** With the default `freezeTimeout`. */
+const inScene = (work) => Scene.during(['slcan'], { connection: {} }, work);
 const FREEZE_TIMEOUT = 1000;
 
 /** Milliseconds from `act` until each drive has had a brake frame. */
