@@ -1,13 +1,10 @@
-import type { ActuatorConfig, Firmware } from '../../lib/actuator/config';
-import { defaultGains, defaultMoveSpeed } from '../../lib/actuator/defaults';
-import { DEGREE, formatQuantity, fromSi, RPM, unitOf, type Kind } from '../../lib/actuator/quantity';
+import type { ActuatorConfig, Firmware, Units } from '../../lib/actuator/config';
+import { defaultGains, defaultMoveSpeed, TOLERANCES } from '../../lib/actuator/defaults';
+import { formatQuantity, fromSi, RPM, unitOf, type Kind } from '../../lib/actuator/quantity';
 import { quantitySetting, type RawSettings } from '../../lib/actuator/setting';
 import { chosenActuator, symbols, unitsOf } from './actuator-context';
 import type { Draft, Field } from './field';
 import { configNodes, referredNode, unlessRefused } from './values';
-
-/** How near counts as reached, unless the node says otherwise. */
-const TOLERANCES = { servo: 1 * DEGREE, mit: 2 * DEGREE };
 
 export const nameField: Field = { key: 'name' };
 export const actuatorField: Field = {
@@ -26,7 +23,7 @@ export function fixed(key: string, unit: string, usual?: number): Field {
 
 /** A number in the units of the chosen actuator, with the default, in SI units, that this actuator gives it. */
 export function measured(key: string, kind: Kind, usual?: (actuator?: ActuatorConfig) => number | undefined): Field {
-  const units = (values: RawSettings) => unitsOf(referredNode(values.actuator));
+  const units = (values: RawSettings): Units | undefined => unitsOf(referredNode(values.actuator));
   return {
     key,
     units: (values) => symbols(kind, units(values)),

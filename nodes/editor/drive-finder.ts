@@ -2,7 +2,8 @@ import { FIRMWARES } from '../../lib/actuator/config';
 import { findModel } from '../../lib/actuator/models';
 import { actuatorName } from '../../lib/actuator/settings';
 import type { FoundDrive } from '../../lib/diagnosis/found';
-import { messageOf, type Problem } from '../../lib/errors';
+import type { ScanProblem } from '../../lib/diagnosis/scan';
+import { messageOf } from '../../lib/errors';
 import type { Findings, FindRequest } from '../shared/find-drives';
 import { connectionOf } from './actuator-context';
 import { callAdmin } from './admin-api';
@@ -92,7 +93,7 @@ class DriveFinder {
     this.results.append(
       $('<div class="ak-picks">').append([...this.entries.values()]),
       note('hint', t(found.length === 0 ? 'find.none' : isOnCan(found[0]) ? 'find.which' : 'find.identified')),
-      problems.map((problem) => note('warning', this.explain(problem))),
+      problems.filter((problem) => !this.isAnswered(problem, found)).map((problem) => note('warning', this.explain(problem))),
       note('hint', offerProbe ? t('find.probeHint') : ''),
     );
     this.buttons.probe.prop('hidden', !offerProbe);
@@ -159,11 +160,17 @@ class DriveFinder {
       .join(' · ');
   }
 
+  /** That this actuator is deployed with the wrong id or firmware is what the list is there to mend. */
+  private isAnswered({ code, actuator }: ScanProblem, found: readonly Drive[]): boolean {
+    const own = actuator === actuatorName(this.form.draft().node);
+    return own && found.length > 0 && (code === 'wrong-id' || code === 'wrong-firmware');
+  }
+
   /** The runtime's remedies are in English. In another language, the name of the problem goes before. */
-  private explain({ code, message, status }: Problem): string {
+  private explain({ code, message, status, actuator }: ScanProblem): string {
     const english = status ?? code.replaceAll('-', ' ');
     const words = statusWords(this.form.draft().node, english);
-    return words === english ? message : `${words} — ${message}`;
+    return [actuator, words !== english && words, message].filter(Boolean).join(': ');
   }
 }
 

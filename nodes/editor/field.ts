@@ -30,7 +30,7 @@ export interface Field<T = unknown> {
   /** A reference to a config node of this type. */
   type?: string;
   /** Makes it a control that steers the form and is not saved. */
-  derive?(stored: RawSettings): string;
+  derive?: (stored: RawSettings) => string;
   /** Typed in for the user when the node is new. */
   prefill?(): string | undefined;
   /** A valid value, with which the other settings can be judged while this one is wrong or unknown. */

@@ -1,5 +1,5 @@
 import type { RawSettings } from '../../lib/actuator/setting';
-import type { Field, FormAccess } from './field';
+import type { Field, FormAccess, Suggestion } from './field';
 import { note, pickList } from './pick-list';
 import { labelOf, type Review } from './review';
 import { isVariable, textOf } from './values';
@@ -7,6 +7,8 @@ import { isVariable, textOf } from './values';
 /** What Node-RED's select of config nodes holds for "none". */
 const NO_REFERENCE = '_ADD_';
 const BARE_NUMBER = /^[+−-]?[\d.,]+(e[+-]?\d+)?$/i;
+/** Such a value is not in the unit that the form would show beside it. */
+const WITH_UNIT = /^[+−-]?[\d.,]+(e[+-]?\d+)?\s*[^\d\s.,e]|erpm/i;
 
 function makeInput<T>(field: Field<T>, id: string, { t }: Review<T>): JQuery {
   // Node-RED has already made this one, with its buttons, from the template.
@@ -41,10 +43,10 @@ export class Row<T> {
     this.label.attr('for', id);
     const control = $('<div class="ak-control">').append(field.type === undefined ? this.input : this.input.parent());
     if (field.checked === undefined) this.element.append(this.label, control);
-    else this.element.append(control.addClass('ak-flag').append(this.label));
+    else this.element.append(control.append(this.label));
     if (field.units) control.append(this.unit);
     if (field.suggest) {
-      const fetch = () => field.suggest?.(form.draft().values)?.() ?? Promise.resolve([]);
+      const fetch = (): Promise<Suggestion[]> => field.suggest?.(form.draft().values)?.() ?? Promise.resolve([]);
       this.picker = pickList(review.t, fetch, (value) => form.set(field.key, this.withPick(value)));
       control.append(this.picker.opener);
     }
@@ -91,19 +93,19 @@ export class Row<T> {
     this.input.toggleClass('input-error', cause !== undefined).attr('aria-invalid', String(cause !== undefined));
     this.input.attr('placeholder', (cause ? '' : field.placeholder?.(review)) ?? t(`${words}.placeholder`));
     if (field.optional) this.input.find(`option[value=${NO_REFERENCE}]`).text(t(`${words}.none`));
-    // A value with a unit of its own is not in the one shown.
-    const ownUnit =
-      value !== '' && !isVariable(value) && /\d\s*[^\d\s.,]/.test(String(value)) && !BARE_NUMBER.test(String(value));
-    this.unit.text(ownUnit ? '' : this.units.join(t('or')));
+    this.unit.text(WITH_UNIT.test(String(value)) ? '' : this.units.join(t('or')));
     this.picker?.opener.prop('hidden', field.suggest?.(values) === undefined);
     notes.error.text(cause ?? '');
     notes.warning.text(cause ? '' : (field.warn?.(review) ?? ''));
-    const choiceHint = field.choices?.includes(value as string) ? t(`${words}.hints.${value}`) : '';
-    notes.hint.text(
-      isVariable(value)
-        ? t('variable', { name: String(value) })
-        : (field.hint?.(review) ?? (choiceHint || t(`${words}.hint`))),
-    );
+    notes.hint.text(this.hint(review, words));
+  }
+
+  private hint(review: Review<T>, words: string): string {
+    const { t } = review;
+    const value = String(this.read());
+    if (isVariable(value)) return t('variable', { name: value });
+    const ofChoice = this.field.choices?.includes(value) ? t(`${words}.hints.${value}`) : '';
+    return this.field.hint?.(review) ?? (ofChoice || t(`${words}.hint`));
   }
 
   private withPick(value: string): string {

@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
 const { launchBrowser } = require('../support/browser');
 const { startNodeRed } = require('../support/node-red');
 const { openEditor } = require('./editor-page');
@@ -185,5 +187,23 @@ describe('editing a node', function () {
     assert.equal(await editor.input('model').inputValue(), MARKUP);
     assert.equal(await editor.page.locator('img[src=x]').count(), 0);
     assert.equal(await editor.page.evaluate(() => window.hacked), undefined);
+  });
+
+  it('takes the nodes of every example as valid, and would save all of their settings', async () => {
+    const folder = path.join(__dirname, '../../examples');
+    const files = fs.readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.json'));
+    assert.ok(files.length > 0);
+    for (const file of files) {
+      const nodes = JSON.parse(fs.readFileSync(path.join(folder, file), 'utf8'))
+        .filter(({ type }) => type.startsWith('ak-'))
+        .map((node) => ({ ...node, z: node.z && 'tab', g: undefined }));
+      const faults = await editor.page.evaluate((nodes) => {
+        const isKept = ({ type }, key) => /^(id|type|[xyzgdl]|wires|info)$/.test(key) || key in RED.nodes.getType(type).defaults;
+        const dropped = nodes.flatMap((node) => Object.keys(node).filter((key) => !isKept(node, key)));
+        const imported = RED.nodes.import(nodes, { generateIds: true }).nodes;
+        return [...dropped, ...imported.flatMap((node) => node.validationErrors)];
+      }, nodes);
+      assert.deepEqual(faults, [], file);
+    }
   });
 });
