@@ -19,7 +19,7 @@ const page = `<!-- Made from nodes/*/locales/en-US/help.md. Edit those, then run
 
 Every node's settings and messages. The editor shows the same text as each node's help, in English or Simplified Chinese. A setting is given by its label in the form and its key in the flow file.
 
-There is more on [motion](motion.md), [R-link service](rlink.md), [recording](recording.md) and [safety](safety.md).
+There is more on [motion](motion.md), [R-link service](rlink.md), [recording](recording.md) and [troubleshooting](troubleshooting.md).
 
 | Node | What it does |
 | --- | --- |

@@ -93,7 +93,9 @@ class DriveFinder {
     this.results.append(
       $('<div class="ak-picks">').append([...this.entries.values()]),
       note('hint', t(found.length === 0 ? 'find.none' : isOnCan(found[0]) ? 'find.which' : 'find.identified')),
-      problems.filter((problem) => !this.isAnswered(problem, found)).map((problem) => note('warning', this.explain(problem))),
+      problems
+        .filter((problem) => !this.isAnswered(problem, found))
+        .map((problem) => note('warning', this.explain(problem))),
       note('hint', offerProbe ? t('find.probeHint') : ''),
     );
     this.buttons.probe.prop('hidden', !offerProbe);

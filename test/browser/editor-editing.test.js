@@ -198,7 +198,8 @@ describe('editing a node', function () {
         .filter(({ type }) => type.startsWith('ak-'))
         .map((node) => ({ ...node, z: node.z && 'tab', g: undefined }));
       const faults = await editor.page.evaluate((nodes) => {
-        const isKept = ({ type }, key) => /^(id|type|[xyzgdl]|wires|info)$/.test(key) || key in RED.nodes.getType(type).defaults;
+        const isKept = ({ type }, key) =>
+          /^(id|type|[xyzgdl]|wires|info)$/.test(key) || key in RED.nodes.getType(type).defaults;
         const dropped = nodes.flatMap((node) => Object.keys(node).filter((key) => !isKept(node, key)));
         const imported = RED.nodes.import(nodes, { generateIds: true }).nodes;
         return [...dropped, ...imported.flatMap((node) => node.validationErrors)];
