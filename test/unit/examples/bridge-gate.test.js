@@ -72,6 +72,10 @@ describe("the MQTT bridge's gate", () => {
     assert.deepEqual(gate.ask('servo', { ticket }), ['LATE']);
   });
 
+  it('refuses a retained command, however new its ticket', () => {
+    assert.deepEqual(gate.ask('servo', { retained: true }), ['RETAINED']);
+  });
+
   it('stops an actuator once, 1000 ms after the newest ticket that its controller quoted', () => {
     gate.ask('servo');
     assert.deepEqual(
