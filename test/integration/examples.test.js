@@ -43,7 +43,10 @@ function batches(all) {
 
 async function tryOut(name, example) {
   await example.startsAtRest();
-  await RUNS[name](example);
+  await RUNS[name](example).catch((error) => {
+    const shown = example.messages('error').map((message) => message.error.message);
+    throw new Error(`${error.message}\nThe example showed these errors: ${shown.join('\n')}`, { cause: error });
+  });
   const buttons = example.flow.filter(({ type, repeat }) => type === 'inject' && !repeat);
   if (buttons.some((button) => button.name === RESET)) {
     await example.trip();
