@@ -8,7 +8,7 @@ const types = Object.keys(JSON.parse(read('package.json'))['node-red'].nodes);
 
 /** Node-RED's own syntax for message properties, where italics mean optional, becomes a list. */
 function plainMarkdown(help) {
-  return help.replace(/^: (\*?)([\w.]+)\*? \((.+?)\) : /gm, (_, optional, name, kinds) => {
+  return help.replace(/^: ([*_]?)([A-Za-z.]+)\1 \((.+?)\) : /gm, (_, optional, name, kinds) => {
     return `- \`msg.${name}\` (${optional ? 'optional ' : ''}${kinds.replaceAll(' | ', ' or ')}): `;
   });
 }
