@@ -2,6 +2,7 @@
 import { TRIPS } from '../actuator/trips';
 import { LinkClock } from './link-clock';
 import { pack } from './packing';
+import { watchParent } from './parent-watch';
 import type { FromLink, ToLink } from './protocol';
 import { LinkServer } from './server';
 
@@ -52,8 +53,10 @@ function abort(exitCode: number): void {
 }
 
 process.on('message', (message: ToLink) => {
-  if (message.type === 'open') server = new LinkServer(message.settings, new LinkClock(), parent);
-  else if (message.type === 'close') end(0);
+  if (message.type === 'open') {
+    server = new LinkServer(message.settings, new LinkClock(), parent);
+    watchParent(server.link, server.link.clock, () => end(0));
+  } else if (message.type === 'close') end(0);
   else server?.receive(message);
 });
 process.on('disconnect', () => end(0));

@@ -48,6 +48,7 @@ export class LinkProcess {
   private readonly pending = new Map<number, PendingCall>();
   private nextId = 0;
   private beatsLeft = STARTING_BEATS;
+  private started = false;
 
   constructor(
     settings: LinkSettings,
@@ -115,7 +116,9 @@ export class LinkProcess {
   }
 
   private receive(message: FromLink): void {
-    this.beatsLeft = HUNG_BEATS;
+    // Its first try at the port loads native code, which can keep a slow host busy for seconds.
+    this.started ||= message.type === 'port';
+    this.beatsLeft = this.started ? HUNG_BEATS : STARTING_BEATS;
     if (message.type === 'pulse') return;
     if (message.type === 'report') this.beatPace.note(message.statuses);
     if (message.type === 'port' || message.type === 'report') return this.events.notice(message);
