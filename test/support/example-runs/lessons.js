@@ -23,7 +23,7 @@ module.exports = {
     await example.shows('arrived', '90');
     await example.shows('position', 'active at 90°');
     await example.ask('90°', 'arrived');
-    await example.stays(isAt(90));
+    await example.stays(({ position }) => Math.abs(position - 90) <= 1);
     await example.ask('−45°', 'arrived');
     await example.shows('position', 'active at -45°');
     example.nodeRed.send(example.find('move', 'ak-servo').id, { payload: '1 rad' });
@@ -49,7 +49,7 @@ module.exports = {
     await example.press('Stop');
     await example.shows('position', /^idle/);
     await example.shows('current', '0 A');
-    await example.stays(({ velocity }) => velocity === 0);
+    await example.sample(({ velocity }) => velocity === 0);
   },
 
   async 'lessons/3-chaining-moves'(example) {

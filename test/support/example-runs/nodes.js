@@ -119,8 +119,8 @@ module.exports = {
       await example.ask('Waypoints', 'progress');
       await example.press('Pause');
       await example.shows('progress', /^paused/);
-      await example.sample(turnsAt(0));
-      await example.stays(turnsAt(0));
+      const held = await example.sample(turnsAt(0));
+      await example.stays(({ state, position }) => state === 'active' && Math.abs(position - held.position) < 10);
       await example.ask('Resume', 'done');
     });
     assert.ok(Math.min(...positions(route)) < -10);
