@@ -90,7 +90,7 @@ export class Intake {
     if (this.rig.feedback.reading || (blind && this.portOpen)) return resume();
     // Waiting would cut short a stop, or an open-loop command.
     if (this.machine.commanding && this.rig.outlet.mayBeRunning) throw this.machine.offlineError();
-    this.machine.wait({ name: 'waiting', deadline, blind, resume, settle });
+    this.machine.wait({ name: 'waiting', deadline, blind, resume, settle }, this.clock.now());
   }
 
   private start(source: Source, issuedAt: number, ttl: number | undefined, answer: Answer): void {

@@ -62,6 +62,8 @@ const IDLE: Phase = { name: 'idle' };
 export class Machine {
   phase: Phase = IDLE;
   private readonly recheck: Recheck;
+  /** The deadline of the first in a row of waiting requests. */
+  private streamDeadline = Infinity;
 
   /** `silence` explains why the drive cannot be heard. */
   constructor(
@@ -114,8 +116,12 @@ export class Machine {
     return new AkError('AK_OFFLINE', `no feedback. ${this.silence()}`);
   }
 
-  wait(waiting: Waiting): void {
-    this.enter(waiting, 'superseded');
+  /** In a stream, each request is replaced before its deadline. One fails now and then, so that the flow is told. */
+  wait(waiting: Waiting, now: number): void {
+    const replacing = this.phase.name === 'waiting';
+    const overdue = replacing && now >= this.streamDeadline;
+    if (overdue || !replacing) this.streamDeadline = waiting.deadline;
+    this.enter(waiting, overdue ? this.offlineError() : 'superseded');
   }
 
   /** Hands back the request that was waiting, unanswered. */

@@ -92,6 +92,20 @@ forEachSetup('a command', (build, { firmware }) => {
     assert.equal(silent.state, 'idle');
   });
 
+  it('fails now and then in a stream to a silent drive, though each is replaced before its own wait is over', () => {
+    const bench = build({}, { warmUp: 0, conditions: { silent: true } });
+    const stream = Array.from({ length: 6 }, () => {
+      const answer = bench.command({ velocity: 30 });
+      bench.run(1000);
+      return answer;
+    });
+    assert.deepEqual(
+      stream.map(({ outcome }) => outcome),
+      ['superseded', 'AK_OFFLINE', 'superseded', 'AK_OFFLINE', 'superseded', undefined],
+    );
+    assertNothingDrives(bench.frames);
+  });
+
   it('is refused if it was issued long before it arrived', () => {
     const bench = build({}, { warmUp: 3000 });
     assert.equal(bench.command(90, { issuedAt: 1000 }).outcome, 'AK_OFFLINE');
