@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { badConfig } from '../../actuator/setting';
 import { systemClock } from '../../clock';
-import { AkError, type Problem } from '../../errors';
+import { AkError, messageOf, type Problem } from '../../errors';
 import { checkBudget } from '../budget';
 import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
 import type { HaltCause } from '../link';
@@ -132,10 +132,15 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
       return this.later(LINGER, () => this.start());
     }
     const startedAt = systemClock.now();
-    this.process = new LinkProcess(this.settings, {
-      notice: (notice) => this.notice(notice),
-      ended: (how) => this.ended(how, systemClock.now() - startedAt),
-    });
+    try {
+      this.process = new LinkProcess(this.settings, {
+        notice: (notice) => this.notice(notice),
+        ended: (how) => this.ended(how, systemClock.now() - startedAt),
+      });
+    } catch (error) {
+      // `fork` throws some failures, such as a lack of memory. From a timer, that would end Node-RED.
+      return this.ended(messageOf(error), 0);
+    }
     running.add(this);
     if (this.state.name !== 'down') this.setState({ name: 'connecting' });
     for (const actuator of this.actuators.values()) actuator.attach();
