@@ -1,11 +1,13 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { ActuatorConfig } from '../../lib/actuator/config';
 import { actuatorName, parseActuator } from '../../lib/actuator/settings';
+import { TRIPS } from '../../lib/actuator/trips';
 import { AkError } from '../../lib/errors';
 import { RemoteActuator, type Keepsake } from '../../lib/link/client/remote-actuator';
 import type { LinkSettings } from '../../lib/link/settings';
 import { registerAdminRoutes } from '../admin/routes';
 import { attempt, defineNode } from '../shared/define';
+import { missedEmergencyStop } from '../shared/emergency-latch';
 import { addActuator, removeActuator } from '../shared/registry';
 import { actuatorStatus } from '../shared/status';
 import { connectionOf } from '../shared/targets';
@@ -44,6 +46,7 @@ export = (RED: NodeAPI): void => {
       let keepsake = keepsakes.get(node.id);
       // Pointed at another drive, it keeps its trip, and nothing else that it knew of the old one.
       if (keepsake?.drive !== drive) keepsake = { drive, memory: { trip: keepsake?.memory.trip } };
+      if (missedEmergencyStop()) keepsake.memory.trip ??= TRIPS.emergencyStop;
       keepsakes.set(node.id, keepsake);
       const remote = new RemoteActuator(config, connection, keepsake);
       connection.add(remote);

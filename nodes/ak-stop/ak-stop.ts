@@ -5,6 +5,7 @@ import { AkError } from '../../lib/errors';
 import type { RemoteActuator } from '../../lib/link/client/remote-actuator';
 import type { RemoteConnection } from '../../lib/link/client/remote-connection';
 import { attempt, defineNode, named } from '../shared/define';
+import { setEmergencyLatch } from '../shared/emergency-latch';
 import { findActuator, workingActuators, workingConnections } from '../shared/registry';
 import { Targets } from '../shared/targets';
 
@@ -33,6 +34,8 @@ export = (RED: NodeAPI): void =>
         if (action !== 'reset') connection.halt(action);
         else if (!connection.stale) connection.emergencyStopped = false;
       }
+      if (!one && action === 'emergency-stop') setEmergencyLatch(RED, true);
+      if (!one && action === 'reset' && !workingConnections().some(({ stale }) => stale)) setEmergencyLatch(RED, false);
 
       const failures = (await results).flatMap((result) =>
         result.status === 'rejected' ? [result.reason as AkError] : [],

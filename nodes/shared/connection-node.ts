@@ -4,6 +4,7 @@ import { AkError } from '../../lib/errors';
 import { RemoteConnection } from '../../lib/link/client/remote-connection';
 import type { LinkSettings } from '../../lib/link/settings';
 import { attempt, defineNode } from './define';
+import { missedEmergencyStop } from './emergency-latch';
 import { connectionNodes, workingConnections } from './registry';
 import { connectionStatus } from './status';
 
@@ -53,7 +54,7 @@ export function defineConnection(
       node.warn(state.problem.message);
     });
 
-    connection.emergencyStopped = emergencyStopped.delete(node.id);
+    connection.emergencyStopped = emergencyStopped.delete(node.id) || missedEmergencyStop();
     context.onClose(() => {
       if (connection.emergencyStopped) emergencyStopped.add(node.id);
       return connection.close();

@@ -210,6 +210,23 @@ describe('the nodes, in Node-RED, over SLCAN on a pseudo-terminal', () => {
     await command('servo-node', 5);
   });
 
+  it('latch an emergency stop that comes while a deploy is replacing the actuator', async () => {
+    const more = [{ id: 'halt-all', type: 'ak-stop', wires: [['out']] }];
+    await deploy({ more });
+    await command('servo-node', { velocity: 30 });
+    // A drive that cannot be seen to come to rest is braked for the full 2 s, and the deploy waits for that.
+    wire.bus.drive(1).impose({ silent: true });
+    wire.sent.length = 0;
+    const deployed = red.deploy(flow({ more, actuator: { maxCurrent: 10 } }), 'nodes');
+    await until(() => wire.sent.filter((text) => text.startsWith('00000201#')).length > 20);
+    await command('halt-all');
+    await deployed;
+    wire.bus.drive(1).impose({ silent: false });
+    const { code, message } = await red.refusal('servo-node', { payload: 5 });
+    assert.equal(code, 'AK_TRIPPED');
+    assert.match(message, /emergency-stop/);
+  });
+
   it('say once that a drive is offline, with no readings, and keep no command for its return', async () => {
     wire.bus.drive(1).impose({ silent: true });
     await deploy({}, false);
