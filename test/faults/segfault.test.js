@@ -14,7 +14,7 @@ function installWithCrashingBinding(folder, log) {
   for (const entry of ['package.json', 'dist']) {
     fs.cpSync(path.join(ROOT, entry), inModules(name, entry), { recursive: true });
   }
-  for (const other of ['node-red', ...Object.keys(dependencies)].filter((each) => each !== 'serialport')) {
+  for (const other of Object.keys(dependencies).filter((each) => each !== 'serialport')) {
     fs.symlinkSync(path.join(ROOT, 'node_modules', other), inModules(other));
   }
   const binding = `exports.autoDetect = () => ({ open() {
@@ -48,7 +48,7 @@ describe('a serial binding that segfaults on open', function () {
       { id, type: 'ak-servo', actuator: `${id} joint`, complete: 'reached', wires: [['done']] },
     ];
     const flow = [...joint('real', { adapter: 'slcan', channel: path.join(folder, 'tty') }), ...joint('simulated')];
-    red = await startNodeRed({ installedIn: folder, flow });
+    red = await startNodeRed({ installedIn: { nodeRed: ROOT, user: folder }, flow });
 
     const crashes = () => fs.readFileSync(log, 'utf8').split('\n').filter(Boolean).map(Number);
     await until(

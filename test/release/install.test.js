@@ -23,25 +23,28 @@ describe('the package, installed outside the checkout', function () {
   this.timeout(900000);
   let scratch;
   let tarball;
+  let nodeRed;
 
   before(async () => {
     scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'ak-release-'));
     await run(ROOT, 'npm', 'pack', '--pack-destination', scratch);
     tarball = path.join(scratch, fs.readdirSync(scratch)[0]);
+    nodeRed = await npmInstall(NODE_RED);
   });
   after(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
-  async function install(...args) {
-    const folder = fs.mkdtempSync(path.join(scratch, 'user-'));
+  async function npmInstall(...args) {
+    const folder = fs.mkdtempSync(path.join(scratch, 'installed-'));
     fs.writeFileSync(path.join(folder, 'package.json'), '{"private": true}');
-    await run(folder, 'npm', 'install', '--prefer-offline', NODE_RED);
-    // As the palette manager installs it.
-    await run(folder, 'npm', 'install', '--prefer-offline', '--omit=dev', '--engine-strict', ...args);
+    await run(folder, 'npm', 'install', '--prefer-offline', ...args);
     return folder;
   }
 
+  /** As the palette manager does it: in a folder apart from Node-RED's, and strict about the version of Node. */
+  const install = (...args) => npmInstall('--omit=dev', '--engine-strict', ...args);
+
   /** Moves a servo and a MIT drive over SLCAN. Gives the error of a command on a SocketCAN interface that is not there. */
-  async function runFlow(installedIn) {
+  async function runFlow(user) {
     const wire = slcanDrives([{ canId: 1 }, { canId: 2, firmware: 'mit' }]);
     const actuator = (id, settings) => ({
       id,
@@ -61,7 +64,7 @@ describe('the package, installed outside the checkout', function () {
       { id: 'mit-node', type: 'ak-mit', complete: 'reached', wires: [['out']] },
       { id: 'telemetry', type: 'ak-telemetry', wires: [['samples']] },
     ];
-    const red = await startNodeRed({ installedIn, flow });
+    const red = await startNodeRed({ installedIn: { nodeRed, user }, flow });
     try {
       assert.doesNotMatch(red.log, /\[error\]|Cannot find module/);
       for (const [node, name, canId, degrees] of [
@@ -78,7 +81,7 @@ describe('the package, installed outside the checkout', function () {
         nodes.nodes.filter(({ err, types }) => err || types.length !== 1),
         [],
       );
-      for (const file of [...fs.readdirSync(path.join(ROOT, 'resources'))]) {
+      for (const file of fs.readdirSync(path.join(ROOT, 'resources'))) {
         assert.equal((await fetch(`${red.url}/resources/${PACKAGE}/${file}`)).status, 200, file);
       }
       return await red.refusal('servo-node', { actuator: 'wrist', payload: 1 });
@@ -149,6 +152,6 @@ describe('the package, installed outside the checkout', function () {
   });
 
   it('builds itself and runs from a git URL', async () => {
-    await runFlow(await install(`git+${pathToFileURL(ROOT)}`));
+    await runFlow(await npmInstall(`git+${pathToFileURL(ROOT)}`));
   });
 });

@@ -147,11 +147,11 @@ class NodeRed {
  * @param {object[]} [options.flow] Nodes to start with, completed as `deploy` does.
  * @param {string[]} [options.packages] Other installed node packages to load, such as the dashboard.
  * @param {object} [options.settings] For Node-RED's settings file.
- * @param {string} [options.installedIn] A folder whose node_modules hold Node-RED and this package, instead of the checkout's.
+ * @param {{nodeRed: string, user: string}} [options.installedIn] Where Node-RED and this package are installed, if not in the checkout.
  */
 async function startNodeRed({ flow = [], packages = [], settings = {}, env = {}, installedIn } = {}) {
   const userDir = fs.mkdtempSync(path.join(os.tmpdir(), 'ak-node-red-'));
-  const modules = path.join(installedIn ?? ROOT, 'node_modules');
+  const modules = path.join(installedIn?.user ?? ROOT, 'node_modules');
   for (const name of [PACKAGE, ...packages]) {
     const link = path.join(userDir, 'node_modules', name);
     fs.mkdirSync(path.dirname(link), { recursive: true });
@@ -169,7 +169,7 @@ async function startNodeRed({ flow = [], packages = [], settings = {}, env = {},
   };
   fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(allSettings)};`);
   fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(completeFlow(flow)));
-  const child = fork(path.join(modules, 'node-red/red.js'), ['--userDir', userDir], {
+  const child = fork(path.join(installedIn?.nodeRed ?? ROOT, 'node_modules/node-red/red.js'), ['--userDir', userDir], {
     cwd: userDir,
     env: { ...process.env, ...env },
     execArgv: [],
