@@ -27,6 +27,8 @@ export class Watch {
   /** The nearest that the shaft has been to its position limits from outside, since it was last limp. */
   private leastOutside = Infinity;
   private loadAt?: number;
+  /** It has reached `maxTemperature` and not cooled since, whatever it tripped on first. */
+  private overheated = false;
 
   /** `load` is the mean square of the load over its rating. */
   constructor(
@@ -38,7 +40,9 @@ export class Watch {
   /** Speed, effort and position count only while `driving`: a limp shaft may be turned anywhere by hand. */
   check(reading: Reading, driving: boolean, now: number): Fault | undefined {
     this.addLoad(reading, now);
-    const fault = reading.fault ?? this.temperature(reading, 0);
+    const heat = this.temperature(reading, 0);
+    this.overheated = Boolean(heat ?? (this.overheated && this.temperature(reading, TEMPERATURE_HYSTERESIS)));
+    const fault = reading.fault ?? heat;
     if (driving) return fault ?? this.position() ?? this.magnitudes(reading, now) ?? this.overload();
     this.startAfresh();
     return fault;
@@ -56,9 +60,9 @@ export class Watch {
     // A tripped drive that cannot be heard has been released, and rests.
     if (!reading) this.addLoad({}, now);
     if (reading?.fault) return `the drive still reports ${reading.fault.code}. ${reading.fault.message}`;
-    const wasHot = trip.code.endsWith('over-temperature');
+    const wasHot = this.overheated || trip.code.endsWith('over-temperature');
     if (wasHot && !reading) return 'it was too hot, and gives no temperature now; restore its feedback first';
-    if (reading && this.temperature(reading, wasHot ? TEMPERATURE_HYSTERESIS : 0)) {
+    if (reading && wasHot && this.temperature(reading, TEMPERATURE_HYSTERESIS)) {
       const cool = this.config.limits.maxTemperature - TEMPERATURE_HYSTERESIS;
       return `it is at ${hottest(reading)} °C; let it cool below ${cool} °C`;
     }

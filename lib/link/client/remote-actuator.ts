@@ -120,6 +120,10 @@ export class RemoteActuator extends EventEmitter<{ status: [status: Status] }> {
 
   // The rest is for its connection.
 
+  get mayBeRunning(): boolean {
+    return this.keepsake.memory.mayBeRunning ?? false;
+  }
+
   attach(): void {
     // A simulated drive starts afresh with each link process.
     if (isSimulated(this.connection.settings)) this.remember({ reference: undefined, load: 0 });
@@ -163,12 +167,12 @@ export class RemoteActuator extends EventEmitter<{ status: [status: Status] }> {
         this.unconfirmedEmergencies -= emergency;
       }
     }
-    const { trip = TRIPS.emergencyStop, mayBeRunning } = this.keepsake.memory;
+    const { trip = TRIPS.emergencyStop } = this.keepsake.memory;
     if (emergency) {
       this.remember({ trip });
       this.show({ ...this.status, state: 'tripped', fault: trip });
     }
-    if (!mayBeRunning) return 'done';
+    if (!this.mayBeRunning) return 'done';
     throw new AkError('AK_OFFLINE', 'it may still be running: its link process is restarting, and will stop it first');
   }
 

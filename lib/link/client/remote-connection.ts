@@ -88,6 +88,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
 
   /** Resolves once the actuator has been stopped. */
   async remove({ config: { id } }: RemoteActuator): Promise<void> {
+    this.launchToStop();
     await (this.closing ?? this.process?.call('detach', { id }).catch(() => undefined));
     await this.closing;
     this.actuators.delete(id);
@@ -131,6 +132,17 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
       this.goDown({ code: 'port-conflict', message: `${this.name}: ${conflict}.` });
       return this.later(LINGER, () => this.start());
     }
+    this.launch();
+  }
+
+  /** A link process that died left its drives as they were. Closing must not cancel the restart that would stop them. */
+  private launchToStop(): void {
+    const died = this.state.name === 'down' && this.state.problem.code === 'link-lost';
+    if (died && !this.process && [...this.actuators.values()].some(({ mayBeRunning }) => mayBeRunning)) this.launch();
+  }
+
+  private launch(): void {
+    clearTimeout(this.timer);
     const startedAt = systemClock.now();
     try {
       this.process = new LinkProcess(this.settings, {
@@ -148,6 +160,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
   }
 
   private async stop(): Promise<void> {
+    this.launchToStop();
     clearTimeout(this.timer);
     if (!this.process) return this.setState({ name: 'closed' });
     await (this.closing ??= this.process.close());

@@ -155,6 +155,16 @@ forEachSetup('a trip', (build, { firmware, dialect }) => {
     assertLatched(bench, 'over-temperature');
   });
 
+  it('is not reset until it has cooled, when the heat came after another cause', () => {
+    const bench = build({ maxTemperature: 60 }).spin();
+    bench.supervisor.emergencyStop();
+    for (const temperature of [61, 55]) {
+      bench.drive.impose({ temperature });
+      bench.run(100);
+    }
+    assert.match(bench.reset().message, /let it cool below 50 °C/);
+  });
+
   it('follows a sustained load above the rating, though the drive reads cool, and a reset waits for rest', () => {
     const effort = (share) =>
       firmware === 'mit'
