@@ -1,10 +1,11 @@
 import type { NodeAPI } from 'node-red';
 import { parseTtl } from '../../lib/actuator/payload';
 import { systemClock } from '../../lib/clock';
+import { AkError } from '../../lib/errors';
 import { readControl } from '../../lib/files/motion-payload';
 import { Conductor } from '../../lib/link/motion/conductor';
 import { parseMotionOverrides, parseMotionSettings } from '../../lib/motion/options';
-import { defineNode } from '../shared/define';
+import { attempt, defineNode } from '../shared/define';
 import { findActuator, workingActuators } from '../shared/registry';
 import { Targets } from '../shared/targets';
 import { Cast } from './cast';
@@ -20,9 +21,16 @@ export = (RED: NodeAPI): void =>
 
     return async (message, send) => {
       const all = workingActuators();
-      const byName = !targets.fixed && message.actuator !== undefined;
-      const own = byName ? findActuator(message.actuator, 'msg.actuator') : targets.fixed;
+      const name = message.actuator ?? '';
+      const byName = !targets.fixed && name !== '';
+      const own = byName ? attempt(() => findActuator(name, 'msg.actuator')) : targets.fixed;
       const control = readControl(message.payload, () => ({ all: all.map(({ config }) => config) }));
+      if (own instanceof AkError) {
+        if (control !== 'stop') throw own;
+        // A misspelt name must not be the reason why a motor keeps running.
+        await conductor.control(control, all);
+        throw new AkError(own.code, `${own.message}. All of this node's motions were stopped`);
+      }
       if (control) return conductor.control(control, all, own, byName);
 
       const outcome = await conductor.run({

@@ -76,6 +76,21 @@ describe('ak-motion in Node-RED', function () {
     assert.ok(red.messages('progress').every(({ topic }) => topic === 'taken'));
   });
 
+  it('stops its motions when the name in a stop is empty or misspelt, and reports the misspelling', async () => {
+    for (const actuator of ['', null, 'sholder']) {
+      const active = seen('shoulder', ({ state }) => state === 'active');
+      red.send('arm', { payload: [{ shoulder: 0 }, { shoulder: 30 }], loop: true });
+      await active;
+      const stopped = Promise.all([inState('stopped'), seen('shoulder', ({ state }) => state === 'idle')]);
+      red.send('arm', { payload: 'stop', actuator });
+      await stopped;
+    }
+    await until(() => red.messages('errors').length > 0, 'the misspelling to be reported');
+    const [{ error }, ...others] = red.messages('errors');
+    assert.deepEqual([error.code, others], ['AK_BAD_INPUT', []]);
+    assert.match(error.message, /"sholder".*motions were stopped/);
+  });
+
   it('stops the other connection’s axis when one trips', async () => {
     red.send('arm', {
       payload: [
