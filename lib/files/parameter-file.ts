@@ -113,3 +113,10 @@ function onlyText(name: string, found: unknown[]): string {
   if (found.some((other) => other !== first)) throw new Error(`${quote(name)} has two different values. Remove one.`);
   return first;
 }
+
+/** The name for an export. One left by a file of the other kind gets this kind's extension, so as not to replace it. */
+export function exportName(kind: BlockKind, stem: string, given?: string): string {
+  if (given === undefined) return stem + EXTENSIONS[kind];
+  const other = EXTENSIONS[kind === 'motor' ? 'app' : 'motor'];
+  return given.toLowerCase().endsWith(other.toLowerCase()) ? given.slice(0, -other.length) + EXTENSIONS[kind] : given;
+}

@@ -3,7 +3,7 @@ import type { NodeAPI } from 'node-red';
 import { flagField } from '../../lib/actuator/payload';
 import { choiceSetting, flagSetting, textSetting } from '../../lib/actuator/setting';
 import { AkError } from '../../lib/errors';
-import { EXTENSIONS, formatParameterFile } from '../../lib/files/parameter-file';
+import { exportName, formatParameterFile } from '../../lib/files/parameter-file';
 import { SERVICE_ACTIONS, type ServiceAction } from '../../lib/service/actions';
 import type { ExportResult } from '../../lib/service/procedures';
 import { parseAction, parseTask } from '../../lib/service/task';
@@ -55,7 +55,7 @@ export = (RED: NodeAPI): void =>
       if (action === 'export-motor' || action === 'export-app') {
         const { stem, file } = message.payload as ExportResult;
         message.payload = formatParameterFile(file);
-        message.filename ??= stem + EXTENSIONS[file.kind];
+        message.filename = exportName(file.kind, stem, filename);
         message.notFromDrive = Object.keys(file.extras);
       }
       send([message, null]);

@@ -279,6 +279,10 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     assert.equal((await service()).firmware, 'v3');
     const { filename, payload } = await red.ask('drive', { action: 'export-app' }, 'result');
     assert.deepEqual([filename, elementsOf(payload).controller_id], ['AK80-9.AppParams', 104]);
+    const nameAfter = async (given) =>
+      (await red.ask('drive', { action: 'export-motor', filename: given }, 'result')).filename;
+    assert.equal(await nameAfter(filename), 'AK80-9.McParams', 'a second export must not replace the first');
+    assert.equal(await nameAfter('saved/knee.xml'), 'saved/knee.xml');
     const wrong = { action: 'import', payload: Buffer.from('time,position'), filename: 'walk.csv', confirm: true };
     assert.match((await red.refusal('drive', wrong)).message, /walk\.csv cannot be read/);
     assert.equal((await red.refusal('drive', { action: 'update-firmware' })).code, 'AK_BAD_INPUT');
