@@ -6,7 +6,8 @@ const LEAST_TIMEOUT = 300;
 const MISSED_READINGS = 3.5;
 /** In Hz. Polls that nobody acknowledges pile up in the adapter, so a silent drive gets few. */
 const OFFLINE_POLL_RATE = 4;
-const LEAST_POLL_RATE = 20;
+/** A little over the usual telemetry rate, so that each of its periods has a reading. */
+const LEAST_POLL_RATE = 12.5;
 /** A timer later than this, in ms, means that this process was not running. */
 const STALL = 25;
 

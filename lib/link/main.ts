@@ -1,9 +1,11 @@
 // The link process. However it comes to end, it stops its motors first.
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import { TRIPS } from '../actuator/trips';
 import { LinkClock } from './link-clock';
 import { pack } from './packing';
 import { watchParent } from './parent-watch';
-import type { FromLink, ToLink } from './protocol';
+import type { FromLink } from './protocol';
+import { RequestReader } from './request-pipe';
 import { LinkServer } from './server';
 
 /** Braking takes 2 s at most. A port that will not close is not waited for past this, in ms. */
@@ -52,14 +54,21 @@ function abort(exitCode: number): void {
   }
 }
 
-process.on('message', (message: ToLink) => {
+const requests = new RequestReader((message) => {
   if (message.type === 'open') {
     server = new LinkServer(message.settings, new LinkClock(), parent);
     watchParent(server.link, server.link.clock, () => end(0));
   } else if (message.type === 'close') end(0);
   else server?.receive(message);
 });
-process.on('disconnect', () => end(0));
+const buffer = Buffer.allocUnsafeSlow(65536);
+const onread = { buffer, callback: (length: number): void => requests.push(buffer.subarray(0, length)) };
+// The pipe closes when Node-RED dies, after the last request that it wrote has been read.
+new Socket({ fd: 0, readable: true, writable: false, onread } as SocketConstructorOpts)
+  .on('error', () => end(0))
+  .on('end', () => end(0))
+  .resume();
+
 // Ctrl-C, systemd and a closing terminal signal this process along with Node-RED.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGBREAK']) process.on(signal, () => abort(0));
 // Ctrl-Z suspends Node-RED. This process stays awake, and treats that as the freeze that it is.

@@ -8,6 +8,9 @@ import { BEAT_PERIOD, PULSE_PERIOD, type CallContext, type ToLink } from './prot
 import type { Parent } from './reporter';
 import type { LinkSettings } from './settings';
 
+/** With nothing commanded there is no limit to report, so the link wakes once in this many pulse periods. */
+const IDLE_PULSES = 2;
+
 /** Serves Node-RED's process: answers its calls, and watches its heartbeat. */
 export class LinkServer {
   readonly link: Link;
@@ -54,7 +57,8 @@ export class LinkServer {
   private pulse(): void {
     if (!this.parent.behind) this.parent.send({ type: 'pulse' });
     this.link.reporter.refresh();
-    this.clock.at(this.clock.now() + PULSE_PERIOD, () => this.pulse());
+    const period = [...this.link.supervisors.values()].some(({ commanding }) => commanding) ? 1 : IDLE_PULSES;
+    this.clock.at(this.clock.now() + period * PULSE_PERIOD, () => this.pulse());
   }
 
   private async answer({ id, name, args, at }: Extract<ToLink, { type: 'call' }>): Promise<void> {

@@ -1,7 +1,7 @@
 import type { StatusReport } from '../protocol';
 
 /** In ms. */
-const LONGEST_GAP = 250;
+const LONGEST_GAP = 500;
 
 /**
  * Which heartbeats are worth waking the link for: all of them while there is anything that a freeze would stop, and
@@ -13,7 +13,7 @@ export class BeatPace {
   private sentAt = -Infinity;
 
   constructor(freezeTimeout: number) {
-    this.gap = Math.min(LONGEST_GAP, freezeTimeout / 4);
+    this.gap = Math.min(LONGEST_GAP, freezeTimeout / 2);
   }
 
   note(statuses: readonly StatusReport[]): void {

@@ -5,6 +5,7 @@ import { AkError } from '../../errors';
 import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
 import { unpack, type Packed } from '../packing';
 import { BEAT_PERIOD, type FromLink, type ToLink } from '../protocol';
+import { encodeRequest } from '../request-pipe';
 import type { LinkSettings } from '../settings';
 import { BeatPace } from './beat-pace';
 import { FreezeGuard } from './freeze-guard';
@@ -61,10 +62,12 @@ export class LinkProcess {
       execArgv: NODE_FLAGS,
       env: { ...process.env, NODE_OPTIONS: undefined },
       serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+      stdio: ['pipe', 'ignore', 'inherit', 'ipc'],
       // Windows ends a child with its parent, which would leave nothing to stop the motors.
       detached: process.platform === 'win32',
     });
+    // A failed write means that the process has ended, which `close` reports.
+    this.child.stdin?.on('error', () => undefined);
     const heartbeat = setInterval(() => this.beat(), BEAT_PERIOD);
     this.child.on('message', (message: Packed) => this.receive(unpack(message)));
     this.exited = new Promise<string>((resolve) => {
@@ -104,8 +107,7 @@ export class LinkProcess {
   }
 
   private send(message: ToLink): void {
-    // A failed write means that the process has ended, which `close` reports.
-    if (this.child.connected) this.child.send(message, () => undefined);
+    if (this.child.stdin?.writable) this.child.stdin.write(encodeRequest(message));
   }
 
   private beat(): void {

@@ -225,8 +225,8 @@ describe('a command well inside the limits', () => {
 
 describe('a MIT drive', () => {
   it('is polled with the neutral command while idle, and with nothing else', () => {
-    const frames = new Bench(MIT).run(1000);
-    assert.deepEqual(texts(frames), Array(20).fill(NEUTRAL));
+    const frames = new Bench(MIT).run(2000);
+    assert.deepEqual(texts(frames), Array(25).fill(NEUTRAL));
   });
 
   it('is enabled between neutral commands, once', () => {

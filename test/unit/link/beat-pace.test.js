@@ -11,9 +11,9 @@ function passed(pace, second, calling = false) {
 
 describe('the heartbeat', () => {
   it('slows down while nothing is driven, and stays well inside a short freezeTimeout', () => {
-    assert.equal(passed(new BeatPace(1000), 0), 4);
-    assert.equal(passed(new BeatPace(600_000), 0), 4);
-    assert.equal(passed(new BeatPace(200), 0), 20);
+    assert.equal(passed(new BeatPace(1000), 0), 2);
+    assert.equal(passed(new BeatPace(600_000), 0), 2);
+    assert.equal(passed(new BeatPace(200), 0), 10);
     assert.equal(passed(new BeatPace(50), 0), 40);
   });
 
@@ -28,7 +28,7 @@ describe('the heartbeat', () => {
       pace.note(reported({ hip: 'idle' }));
       assert.equal(passed(pace, 0), 40);
       pace.note(reported({ knee: 'offline' }));
-      assert.equal(passed(pace, 1), 4);
+      assert.equal(passed(pace, 1), 2);
     });
   }
 });
