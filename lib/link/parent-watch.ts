@@ -3,8 +3,8 @@ import { Alarm } from '../alarm';
 import type { Clock } from '../clock';
 import type { Link } from './link';
 
-/** In ms. On its multiples, a look shares the wake-up of setpoints at the default rate. */
-const PERIOD = 10;
+/** In ms. Every other look shares the wake-up of setpoints at the default rate. */
+const PERIOD = 5;
 /** From proc(5): the fields of `stat` after the name, and the bits that say that the process is ending. */
 const FLAGS = { index: 6, exiting: 0x4 };
 const PENDING_SIGNALS = { index: 28, kill: 0x100 };

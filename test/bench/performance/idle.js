@@ -43,4 +43,4 @@ function rows(results) {
   return [...cpuRows, memoryRow('Idle', Object.values(results).flat())];
 }
 
-module.exports = { rounds: 1, contenders, rows };
+module.exports = { rounds: 3, share: 0.6, contenders, rows };
