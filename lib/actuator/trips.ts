@@ -20,6 +20,10 @@ export const TRIPS = {
   linkLost: { code: 'link-lost', message: 'The link process ended while the actuator was active.' },
 } as const satisfies Record<string, Fault>;
 
+export function linkSignalled(signal: string): Fault {
+  return { code: 'link-lost', message: `Its link process got ${signal}, as it does in a shutdown, and stopped it.` };
+}
+
 export function portLost(cause: string): Fault {
   return { code: 'port-lost', message: `The port was lost while the actuator was active. ${cause}` };
 }

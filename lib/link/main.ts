@@ -1,6 +1,7 @@
 // The link process. However it comes to end, it stops its motors first.
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { TRIPS } from '../actuator/trips';
+import type { Fault } from '../actuator/sample';
+import { linkSignalled, TRIPS } from '../actuator/trips';
 import { LinkClock } from './link-clock';
 import { pack } from './packing';
 import { watchParent } from './parent-watch';
@@ -46,9 +47,9 @@ function end(exitCode: number): void {
   else exit();
 }
 
-function abort(exitCode: number): void {
+function abort(exitCode: number, fault: Fault): void {
   try {
-    if (!ending) server?.link.abandon(TRIPS.linkLost);
+    if (!ending) server?.link.abandon(fault);
   } finally {
     end(exitCode);
   }
@@ -70,12 +71,13 @@ new Socket({ fd: 0, readable: true, writable: false, onread } as SocketConstruct
   .resume();
 
 // Ctrl-C, systemd and a closing terminal signal this process along with Node-RED.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGBREAK']) process.on(signal, () => abort(0));
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGBREAK'])
+  process.on(signal, () => abort(0, linkSignalled(signal)));
 // Ctrl-Z suspends Node-RED. This process stays awake, and treats that as the freeze that it is.
 process.on('SIGTSTP', () => undefined);
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => {
   const first = !ending;
-  abort(1);
+  abort(1, TRIPS.linkLost);
   if (first) process.stderr.write(`CubeMars AK link process: ${error.stack}\n`);
 });
