@@ -115,7 +115,7 @@ describe('the Servo page', function () {
   it('shows no reading, and says why, once the drive is offline', async () => {
     await bench.nodeRed.deploy([...bench.flow(), { id: 'plug', type: 'ak-simulate', wires: [[]] }]);
     const panel = await bench.open('servo');
-    await panel.reads('Readings', /\d °C/);
+    await panel.reads('Readings', /0 100 2\d °C/);
     bench.nodeRed.send('plug', { actuator: 'Shoulder', payload: { power: false } });
     await panel.page.locator('.ak-bar[data-state="offline"] .ak-detail', { hasText: 'Shoulder: ' }).waitFor();
     await panel.reads('Readings', /Position -180 180 deg .* 0 100 °C/);
