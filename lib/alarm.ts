@@ -11,6 +11,11 @@ export class Alarm {
     private readonly ring: (lateness: number) => void,
   ) {}
 
+  /** How long ago it should have rung, in ms. A process that has stalled may see its input before its timers. */
+  get overdue(): number {
+    return Math.max(0, this.clock.now() - this.at);
+  }
+
   /** Makes it ring at `time`, unless it will by then anyway. */
   by(time: number): void {
     if (time >= this.at) return;

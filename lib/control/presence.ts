@@ -17,6 +17,8 @@ export class Presence {
   demand = 0;
   private polledAt = -Infinity;
   private excusedUntil = -Infinity;
+  /** When the silence began that was last excused. */
+  private excusedSince?: number;
 
   constructor(
     private readonly config: ActuatorConfig,
@@ -33,9 +35,12 @@ export class Presence {
     return Math.max(feedback.heardAt + timeout, this.excusedUntil);
   }
 
-  /** After this process has stalled, the drive's readings may be waiting unread. */
+  /** After this process has stalled, the drive's readings may be waiting unread. Each silence is excused once. */
   excuse(lateness: number, now: number): void {
-    if (lateness > STALL && now > this.excusedUntil + LEAST_TIMEOUT) this.excusedUntil = now + 2 * STALL;
+    const { heardAt } = this.feedback;
+    if (lateness <= STALL || heardAt === this.excusedSince || now + 2 * STALL <= this.silentAt) return;
+    this.excusedSince = heardAt;
+    this.excusedUntil = now + 2 * STALL;
   }
 
   pollDueAt(commanding: boolean): number {

@@ -239,6 +239,7 @@ export class Supervisor {
     if (this.retired) return;
     const { machine, presence } = this;
     const now = this.clock.now();
+    presence.excuse(this.alarm.overdue, now);
     const silentAt = (): number => (machine.phase.name === 'zeroing' ? Infinity : presence.silentAt);
     if (now >= silentAt()) {
       if (!this.config.openLoop) return this.goOffline(TRIPS.noFeedback);

@@ -28,6 +28,11 @@ class VirtualClock {
     this.#time = end;
   }
 
+  /** Lets time pass as it does for a process that is not running: no timer fires until the next `advance`. */
+  stall(ms) {
+    this.#time += ms;
+  }
+
   /** Like `advance`, letting promises settle after each millisecond. */
   async run(ms) {
     for (let left = ms; left > 0; left -= 1) {

@@ -105,6 +105,30 @@ forEachSetup('a trip', (build, { firmware, dialect }) => {
     assertLatched(bench, 'port-lost');
   });
 
+  it('does not follow a stall of the link, whether a timer or a command is the first thing that it sees', () => {
+    for (const commandFirst of [false, true]) {
+      const bench = build().spin();
+      // The readings wait unread, and a short stall just before a long one does not use up the excuse.
+      bench.latency = 5;
+      for (const ms of [40, 320, 600]) {
+        bench.clock.stall(ms);
+        if (commandFirst) bench.command({ velocity: 60 });
+        bench.run(30);
+        assert.equal(bench.fault, undefined, `after ${ms} ms, commandFirst ${commandFirst}`);
+      }
+    }
+  });
+
+  it('follows silence although the link keeps stalling', () => {
+    const bench = build().spin();
+    bench.drive.impose({ silent: true });
+    for (let round = 0; round < 5; round++) {
+      bench.clock.stall(100);
+      bench.run(0);
+    }
+    assert.equal(bench.fault, 'no-feedback');
+  });
+
   it('does not follow a short gap in feedback, or silence while idle', () => {
     const bench = build().spin();
     for (const [ms, state] of [
