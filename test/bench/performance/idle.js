@@ -1,3 +1,5 @@
+const { fork } = require('node:child_process');
+const { once } = require('node:events');
 const { modelData } = require('../../../dist/lib/actuator/models');
 const { systemClock } = require('../../../dist/lib/clock');
 const { SimulatedSerialDrive } = require('../../../dist/lib/simulator/serial/drive');
@@ -25,19 +27,30 @@ function onRlink(trial) {
   ]);
 }
 
+async function bareReader(trial) {
+  await trial.start([]);
+  const reader = fork(require.resolve('./bare-reader'), [trial.farEnd().path]);
+  const exited = once(reader, 'exit');
+  trial.defer(() => (reader.kill(), exited));
+  await Promise.race([once(reader, 'message'), exited.then(() => Promise.reject(new Error('The reader failed')))]);
+  return trial.measure({ others: { reader: [reader.pid] } });
+}
+
 const contenders = {
+  reader: bareReader,
   servo: onCan('servo'),
   MIT: onCan('mit'),
   'R-link': onRlink,
   simulator: (trial) => rest(trial, bus('bus', simulated(1))),
 };
 
-function rows(results) {
+function rows({ reader, ...results }) {
   const target = { text: '< 2 %', met: (cpu) => cpu < 2 };
   const cpuRows = Object.entries(results).map(([name, rounds]) => ({
     measure: `Idle, ${name}: the link's CPU`,
     unit: '%',
     ours: rounds.map(({ cpu }) => cpu.link),
+    baseline: name === 'servo' ? ['a bare serialport reader', reader.map(({ cpu }) => cpu.reader)] : undefined,
     target,
   }));
   return [...cpuRows, memoryRow('Idle', Object.values(results).flat())];

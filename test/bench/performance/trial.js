@@ -34,11 +34,14 @@ class Trial {
     return red;
   }
 
-  /** Gives the result of `observe`. With `marking`, adds how many of that far end's frames never reached `counter`. */
-  async measure({ marking } = {}) {
+  /**
+   * Gives the result of `observe`, for Node-RED, its link processes together, and `others`. With `marking`, adds how
+   * many of that far end's frames never reached `counter`.
+   */
+  async measure({ marking, others } = {}) {
     await sleep(WARM_UP);
     if (marking) marking.marking = true;
-    const usage = await observe(this.red, this.seconds);
+    const usage = await observe({ nodeRed: [this.red.child.pid], link: this.red.linkPids(), ...others }, this.seconds);
     if (marking) marking.marking = false;
     await sleep(SETTLE);
     this.#checkHealthy();

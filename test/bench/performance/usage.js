@@ -14,9 +14,9 @@ function peakMemory(pid) {
   return (/VmHWM:\s*(\d+) kB/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1] * 1024) / 1e6;
 }
 
-/** Waits, and tells what Node-RED, its link processes together, and the far end took: `cpu` in % of a core, `memory` in MB. */
-async function observe(red, seconds) {
-  const groups = { nodeRed: [red.child.pid], link: red.linkPids(), farEnd: [process.pid] };
+/** Waits, and tells what each named list of processes took, and the far end: `cpu` in % of a core, `memory` in MB. */
+async function observe(processes, seconds) {
+  const groups = { ...processes, farEnd: [process.pid] };
   const each = (read) => Object.fromEntries(Object.entries(groups).map(([name, pids]) => [name, sum(pids.map(read))]));
   const before = each(cpuTime);
   const start = systemClock.now();
