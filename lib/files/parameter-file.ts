@@ -52,10 +52,18 @@ export function formatParameterFile({ kind, values, extras, comment }: Parameter
 /** A Chinese or Japanese Windows saves in a code page that only the file's declaration can tell. */
 function decodeXml(input: string | Uint8Array): string {
   const text = decodeText(input);
+  if (typeof input === 'string' && /^\uFFFD{0,2}\0?<\0/.test(text)) {
+    throw new Error('it is UTF-16 that was read as UTF-8. Set the node that reads it to give a Buffer.');
+  }
   const declared = /^<\?xml[^>]{0,40}encoding=["']([\w-]{1,20})["']/.exec(text)?.[1];
   if (typeof input === 'string' || !declared || detectEncoding(input) !== 'windows-1252') return text;
-  const decoder = new TextDecoder(declared);
-  return /^utf|1252/.test(decoder.encoding) ? text : decoder.decode(input);
+  try {
+    const decoder = new TextDecoder(declared);
+    return /^utf|1252/.test(decoder.encoding) ? text : decoder.decode(input);
+  } catch {
+    // Under a name such as "ANSI", only the notes are in doubt.
+    return text;
+  }
 }
 
 function parse(text: string): ParameterFile {

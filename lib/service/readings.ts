@@ -29,12 +29,14 @@ export async function readValues(job: Job, fields?: ValueName[], masked = true):
   // Only the full reply shows how this firmware sends positions. It also stands in for a drive that has no masks.
   const { values, format } = await job.drive.request({ type: 'values' });
   if (!fields) return withFault(values);
-  const mask = valuesMask(fields);
-  const chosen = masked
-    ? await job.drive.exchange({ type: 'masked-values', mask }, MASKED_TIMEOUT, (reply) =>
-        reply.type === 'masked-values' ? decodeMaskedValues(reply.data, mask, format) : undefined,
-      )
-    : undefined;
+  // A field that the firmware lacks would shorten the reply, and shift the others.
+  const mask = valuesMask(fields.filter((name) => name in values));
+  const chosen =
+    masked && mask !== 0
+      ? await job.drive.exchange({ type: 'masked-values', mask }, MASKED_TIMEOUT, (reply) =>
+          reply.type === 'masked-values' ? decodeMaskedValues(reply.data, mask, format) : undefined,
+        )
+      : undefined;
   const wanted = new Set<string>(fields.includes('degrees') ? [...fields, 'saturated'] : fields);
   return withFault(chosen ?? Object.fromEntries(Object.entries(values).filter(([name]) => wanted.has(name))));
 }

@@ -78,7 +78,8 @@ function optionsIn(payload: unknown, keys: string[]): Fields {
 }
 
 function within(value: unknown, kind: Kind, label: string, [min, max]: readonly [number, number]): number {
-  const number = parseQuantity(value, kind, label);
+  // In floating point, 4.02 s is not quite 4020 ms.
+  const number = Number(parseQuantity(value, kind, label).toPrecision(12));
   if (number < min || number > max)
     throw new AkError('AK_LIMIT', `${label} must be from ${min} to ${max}, not ${number}`);
   return number;

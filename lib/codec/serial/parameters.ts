@@ -17,7 +17,7 @@ export interface ParameterField {
   offset: number;
 }
 
-const FLOAT32_MAX = 3.4028234e38;
+const FLOAT32_MAX = 3.4028235e38;
 
 const TYPES = {
   u8: { size: 1, access: 'Uint8', min: 0, max: 0xff },

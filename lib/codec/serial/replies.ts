@@ -70,7 +70,8 @@ export function decodeSerialReply({ generation, payload }: SerialFrame): SerialR
 }
 
 function decodeVersion(data: Uint8Array): SerialReply | undefined {
-  if (data.length < 2) return undefined;
+  // Zeros pass the CRC, and on V2 they have this reply's id.
+  if (data.length < 2 || data.every((byte) => byte === 0)) return undefined;
   // Every program but the MIT one puts a small number before its name.
   let at = data[2] < 0x20 ? 3 : 2;
   const names: string[] = [];

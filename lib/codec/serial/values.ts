@@ -67,7 +67,10 @@ export function decodeValues(
   return data.length < sizeOf(mask) ? undefined : { values: read(data, mask, format), format };
 }
 
-/** Decodes the data of the reply to `mask`. Firmware since 2024 echoes the mask first; older manuals show none. */
+/**
+ * Decodes the data of the reply to `mask`. Firmware since 2024 echoes the mask first; older manuals show none. The two
+ * are told apart by length, so `mask` must name only fields that the drive's full reply has.
+ */
 export function decodeMaskedValues(data: Uint8Array, mask: number, format: PositionFormat): SerialValues | undefined {
   const size = sizeOf(mask);
   if (data.length === size) return read(data, mask, format);

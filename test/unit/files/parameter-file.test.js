@@ -36,6 +36,7 @@ describe('a parameter file', () => {
     'with a byte-order mark': Buffer.from(`\uFEFF${FILE}`),
     'in UTF-16': Buffer.from(`\uFEFF${FILE}`, 'utf16le'),
     'in Windows-1252': Buffer.from(FILE, 'latin1'),
+    'in a code page that it calls ANSI': Buffer.from(FILE.replace('UTF-8', 'ANSI'), 'latin1'),
     'with CRLF': FILE.replaceAll('\n', '\r\n'),
     'with decimal commas': withCommas,
     'with blank lines around it, and Ctrl-Z': `\n\n${FILE}\n\x1a`,
@@ -49,6 +50,10 @@ describe('a parameter file', () => {
   it('reads in the code page that it declares', () => {
     const { extras } = parseParameterFile(Buffer.from(FILE.replace('UTF-8', 'GBK').replace('°', '\xb6\xc8'), 'latin1'));
     assert.match(extras.motor_description, /90度/);
+  });
+
+  it('may hold the largest float, as a drive may', () => {
+    assert.equal(parseParameterFile(withCurrent('3.4028235e+38')).values.l_current_max, 3.4028235e38);
   });
 
   it("is written in the vendor's spelling", () => {
@@ -65,6 +70,8 @@ describe('a parameter file', () => {
     'an empty file': ['', /empty/],
     'a path in place of the file': ['C:\\drive.McParams', /not XML/],
     'a firmware image': [Buffer.from('00080020c1020608', 'hex'), /not XML/],
+    'UTF-16 that was read as UTF-8': [Buffer.from(`\uFEFF${FILE}`, 'utf16le').toString(), /UTF-16.*Buffer/],
+    'the same without a byte-order mark': [Buffer.from(FILE, 'utf16le').toString(), /UTF-16.*Buffer/],
     'other XML': ['<svg><l_current_max>1</l_current_max></svg>', /root element is "svg"/],
     'a root with nothing of its own': ['<APPConfiguration><pwm_mode>1</pwm_mode></APPConfiguration>', /no parameters/],
     'a file cut short': [FILE.slice(0, 150), /cut short/],

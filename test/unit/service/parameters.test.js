@@ -129,6 +129,10 @@ describe("a drive's parameters", () => {
     assert.equal(bench.drive.flashWrites, 0);
   });
 
+  it('take a whole number given in another unit', async () => {
+    assert.equal((await serialBench().run('diff', { timeout: '4.02 s' })).changes[0].to, 4020);
+  });
+
   const slips = [
     [{ canid: 5 }, /key "canid"/],
     [{ canId: 255 }, /from 0 to 254/],

@@ -50,6 +50,17 @@ describe('servicing a drive', () => {
       });
     }
 
+    it('leave out a field that the firmware lacks, and do not read the echoed mask as data', async () => {
+      const lacking = [
+        [{}, 'controlMode'],
+        [{ firmware: 'v3', valuesLength: 81 }, 'outerEncoderDegrees'],
+      ];
+      for (const [settings, field] of lacking) {
+        assert.deepEqual(await serialBench(settings).run('values', ['voltage', field]), { voltage: 48 });
+        assert.deepEqual(await serialBench(settings).run('values', [field]), {});
+      }
+    });
+
     it('stream past the range of the full reply, and then stop', async () => {
       const bench = serialBench({ position: 20 * Math.PI });
       const positions = await bench.run('position-stream', { duration: '0.1 s' });

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { encodeSerialFrame, SerialParser } = require('../../../../dist/lib/codec/serial');
+const { decodeSerialReply, encodeSerialFrame, SerialParser } = require('../../../../dist/lib/codec/serial');
 
 const SEEDED = { seed: 4, numRuns: 300 };
 const bytes = (hex) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
@@ -83,6 +83,11 @@ describe('the serial parser', () => {
       frames: [{ generation: 'v2', payload }],
       dropped: 0,
     });
+  });
+
+  it('makes no version reply of such zeros when the head of the telemetry was lost', () => {
+    const { frames } = parse(bytes('02 04 00 00 00 00 00 00 03'));
+    assert.deepEqual(frames.map(decodeSerialReply), [undefined]);
   });
 
   it('still yields a frame whose data holds another frame', () => {
