@@ -1,16 +1,20 @@
 import type { ActuatorConfig } from '../actuator/config';
 import { DEGREE, erpmPerRadPerSecond } from '../actuator/quantity';
+import type { Reading } from '../actuator/sample';
 import { NO_MIT_ON_V2 } from '../actuator/serial-faults';
 import { NEUTRAL } from '../actuator/setpoint';
 import { encodeSerialCommand, type SerialCommand } from '../codec/serial';
 import { AkError, messageOf } from '../errors';
 import type { Action, Driver } from './driver';
+import { mitCommand } from './rlink-mit';
 
 /** The line to the drive, as control sees it. */
 export interface ControlLine {
   send(command: SerialCommand, urgent: boolean): boolean;
   /** Why the line cannot be used for this now, if it cannot. */
   refusal(action: Action): AkError | undefined;
+  /** The last reading, in the drive's own frame. */
+  latest(): Reading | undefined;
   /** Whether positions past the end of the reply's field are out of sight. */
   readonly shortSighted: boolean;
 }
@@ -19,16 +23,8 @@ export interface ControlLine {
 const POSITION_END = 2147.48 * DEGREE;
 const NO_CURRENT: Action = { mode: 'current', current: 0 };
 
-/**
- * What to put in the torque field of a V3 MIT command. The manual calls it amperes, and the firmware treats it as N·m.
- * The smaller of the two numbers is sent, so that the wrong guess gives less torque than was asked, and never more.
- */
-export function mitEffort(torque: number, torqueConstant: number): number {
-  return torque / Math.max(1, torqueConstant);
-}
-
-function commandFor(action: Action, { firmware, motor }: ActuatorConfig): SerialCommand {
-  const erpm = erpmPerRadPerSecond(motor) ?? NaN;
+function commandFor(action: Action, config: ActuatorConfig, latest?: Reading): SerialCommand {
+  const erpm = erpmPerRadPerSecond(config.motor) ?? NaN;
   switch (action.mode) {
     case 'poll':
       return { type: 'values' };
@@ -52,11 +48,9 @@ function commandFor(action: Action, { firmware, motor }: ActuatorConfig): Serial
     case 'origin':
       if (action.origin === 'permanent') return { type: 'origin' };
       throw new AkError('AK_UNSUPPORTED', 'over the R-link an origin cannot be restored; use CAN, or set a new one');
-    case 'mit': {
-      if (firmware !== 'v3') throw new AkError('AK_UNSUPPORTED', NO_MIT_ON_V2);
-      const { position, velocity, torque, kp, kd } = action;
-      return { type: 'mit', position, velocity, effort: mitEffort(torque, motor.torqueConstant ?? 1), kp, kd };
-    }
+    case 'mit':
+      if (config.firmware !== 'v3') throw new AkError('AK_UNSUPPORTED', NO_MIT_ON_V2);
+      return mitCommand(action, config, latest);
     default:
       throw new AkError('AK_UNSUPPORTED', NO_MIT_ON_V2);
   }
@@ -95,7 +89,7 @@ export function rlinkDriver(config: ActuatorConfig, line: ControlLine): Driver {
     send(action, urgent) {
       if (config.firmware === 'mit') return true;
       forceControlled ||= action.mode === 'mit';
-      return line.send(commandFor(action, config), urgent);
+      return line.send(commandFor(action, config, line.latest()), urgent);
     },
   };
 }

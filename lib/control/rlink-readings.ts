@@ -24,6 +24,11 @@ export class RlinkReadings {
     private readonly switchStream: (on: boolean) => void,
   ) {}
 
+  /** Whether positions depend on the stream, or soon may. */
+  get needsStream(): boolean {
+    return this.askedAt !== undefined;
+  }
+
   streamedPosition(data: Uint8Array, now: number): void {
     const degrees = decodeStreamedPosition(data, this.format);
     if (degrees !== undefined) this.streamed = { degrees, at: now };
@@ -67,7 +72,8 @@ export class RlinkReadings {
 
   private steerStream(distance: number, streaming: boolean, now: number): void {
     if (distance < STREAM_UNTIL) return this.close();
-    if (distance < STREAM_FROM || streaming || now < (this.askedAt ?? -Infinity) + ASK_AGAIN) return;
+    if (distance < STREAM_FROM) return;
+    if (this.askedAt !== undefined && (streaming || now < this.askedAt + ASK_AGAIN)) return;
     this.askedAt = now;
     this.switchStream(true);
   }

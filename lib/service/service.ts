@@ -45,6 +45,8 @@ interface Run {
 export class DriveService {
   /** Resolves once the last halt has been repeated. */
   halted: Promise<void> = Promise.resolve();
+  /** Set once the connection is closing. Nothing would be left to stop an action that began after that. */
+  closedBy?: AkError;
   private repeating?: readonly SerialCommand[];
   /** The first is running, and the others wait for it. */
   private readonly runs: Run[] = [];
@@ -64,6 +66,7 @@ export class DriveService {
   }
 
   async run(request: ServiceRequest, progress: (progress: ServiceProgress) => void): Promise<unknown> {
+    if (this.closedBy) throw this.closedBy;
     if (this.runs.length > MAX_WAITING) throw this.busyError();
     const run: Run = { request, controller: new AbortController() };
     const { signal } = run.controller;
@@ -97,6 +100,12 @@ export class DriveService {
   /** Ends everything. */
   abort(reason: AkError): void {
     this.end(reason, () => true);
+  }
+
+  /** Ends everything, for good. */
+  close(reason: AkError): void {
+    this.closedBy = reason;
+    this.abort(reason);
   }
 
   private end(reason: AkError, affected: (run: Run) => boolean): void {

@@ -49,7 +49,7 @@ export function rlinkCalls(link: Link): RlinkCalls {
   };
   link.beforeClose.add(() => service.halted);
   link.on('halt', (cause) =>
-    cause === 'closing' ? service.abort(HALT_REASONS[cause]) : service.stop(HALT_REASONS[cause]),
+    cause === 'closing' ? service.close(HALT_REASONS[cause]) : service.stop(HALT_REASONS[cause]),
   );
 
   return {

@@ -1,4 +1,5 @@
 import type { ActuatorConfig } from '../../actuator/config';
+import type { Reading } from '../../actuator/sample';
 import { NO_MIT_ON_V2 } from '../../actuator/serial-faults';
 import type { Clock } from '../../clock';
 import type { Generation, SerialCommand, SerialReply } from '../../codec/serial';
@@ -22,6 +23,7 @@ interface Attached {
   config: ActuatorConfig;
   listener: DriveListener;
   readings: RlinkReadings;
+  latest?: Reading;
 }
 
 /** The other user of the line. */
@@ -76,8 +78,10 @@ export class RlinkConnection implements Connection {
   /** For service. While the port is closed its queries go unanswered, so an action sent at start-up waits for it. */
   get serviceLine(): DriveLine {
     return {
-      send: (generation, command, urgent) =>
-        (!this.keeper.port && !urgent) || this.line.send(generation, command, urgent),
+      send: (generation, command, urgent) => {
+        if (command.type === 'position-stream' && !command.on && this.attached?.readings.needsStream) return true;
+        return (!this.keeper.port && !urgent) || this.line.send(generation, command, urgent);
+      },
       listen: (listener) => this.line.listen(listener),
     };
   }
@@ -85,12 +89,14 @@ export class RlinkConnection implements Connection {
   attach(config: ActuatorConfig, listener: DriveListener): Driver {
     const { detection } = this;
     const readings = new RlinkReadings(config.motor, (on) => this.send({ type: 'position-stream', on }, false));
-    this.attached = { config, listener, readings };
+    const attached: Attached = { config, listener, readings };
+    this.attached = attached;
     this.simulator?.fit({ firmware: config.firmware, model: config.model, motor: config.motor });
     this.detect();
     return rlinkDriver(config, {
       send: (command, urgent) => this.send(command, urgent),
       refusal: (action) => this.refusal(action),
+      latest: () => attached.latest,
       get shortSighted() {
         return detection.identity !== undefined && detection.identity.name === undefined;
       },
@@ -157,7 +163,9 @@ export class RlinkConnection implements Connection {
     if (reply.type === 'version') this.send({ type: 'values' }, false);
     if (!believed || reply.type !== 'values' || this.atOdds()) return;
     const reading = attached.readings.read(reply.values, reply.format, now);
-    if (reading) attached.listener.heard(reading);
+    if (!reading) return;
+    attached.latest = reading;
+    attached.listener.heard(reading);
   }
 
   private atOdds(): Problem | undefined {

@@ -29,6 +29,10 @@ export function inService(action: string): Problem {
   return { code: 'in-service', message: `ak-drive is running ${action}; wait for its result.` };
 }
 
+export function noSettings(cause: string): Problem {
+  return { code: 'no-settings', message: `The drive's CAN settings could not be read. ${cause}` };
+}
+
 /** Why the program that answers cannot be controlled, or not as this actuator is set up. */
 export function programProblem({ firmware, name }: DriveIdentity, config?: ActuatorConfig): Problem | undefined {
   if (firmware === 'bootloader') {

@@ -5,7 +5,7 @@ import type { ParameterReport } from '../../service/parameter-read';
 import type { identify } from '../../service/readings';
 import type { DriveService } from '../../service/service';
 import type { RlinkConnection } from './connection';
-import { programProblem } from './problems';
+import { noSettings, programProblem } from './problems';
 
 type Identified = Awaited<ReturnType<typeof identify>>;
 
@@ -27,14 +27,14 @@ export async function scanRlink(
     try {
       return (await service.run({ task, confirmed: false, untried: false, backupFolder: '' }, () => undefined)) as T;
     } catch (error) {
-      if (error instanceof AkError) return error;
+      if (error instanceof AkError && !service.closedBy) return error;
       throw error;
     }
   };
 
   const identified = await read<Identified>({ action: 'identify' });
   if (identified instanceof AkError) {
-    if (identified.code === 'AK_LIMIT') throw identified;
+    if (identified.code !== 'AK_OFFLINE') throw identified;
     return { found: [], problems: [connection.silence()], dropped: connection.line.dropped };
   }
   const drive: RlinkScan['found'][number] = identified;
@@ -42,11 +42,13 @@ export async function scanRlink(
 
   if (drive.firmware === 'mit' && probe) {
     const result = await read<{ settings: MitValues }>({ action: 'read-mit-settings' });
-    if (result instanceof AkError) problems.push({ code: 'no-settings', message: result.message });
+    if (result instanceof AkError) problems.push(noSettings(result.message));
     else Object.assign(drive, { canId: result.settings.canId, timeout: result.settings.timeout });
   } else if (drive.name !== undefined && drive.canId !== undefined) {
     const result = await read<ParameterReport>({ action: 'read-parameters' });
-    if (!(result instanceof AkError) && result.app.writable) {
+    if (result instanceof AkError) problems.push(noSettings(result.message));
+    else if (!result.app.writable) problems.push(noSettings("They have an unknown layout; use the vendor's tool."));
+    else {
       const { bitrate, statusUpload, statusRate, timeout } = result.settings;
       Object.assign(drive, {
         bitrate: bitrate.value,

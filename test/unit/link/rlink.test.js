@@ -32,9 +32,10 @@ async function rig({ drive: driveSettings, memory = {}, warmUp = 600, ...setting
   const wire = [];
   const parser = new SerialParser();
   const write = port.write.bind(port);
+  const lost = new Set();
   port.write = (bytes) => {
     wire.push(...parser.push(bytes).map(({ payload }) => Buffer.from(payload).toString('hex')));
-    return write(bytes);
+    return lost.has(wire.at(-1)) || write(bytes);
   };
   const start = async (name, args) => calls[name]({ id: 'a', ...args }, { at: clock.now(), progress() {} });
   const call = (name, args) => settle(clock, start(name, args));
@@ -43,6 +44,8 @@ async function rig({ drive: driveSettings, memory = {}, warmUp = 600, ...setting
   await clock.run(warmUp);
   return {
     ...{ clock, link, wire, call, service, drive: port.drive },
+    /** From now on, commands with this payload do not reach the drive. */
+    lose: (payload) => lost.add(payload),
     sample: () => calls.sample({ id: 'a' }),
     command: (setpoint, complete = 'sent') =>
       call('command', { command: { setpoint, complete }, issuedAt: clock.now() }),
@@ -132,8 +135,9 @@ describe('an actuator on an R-link', () => {
   for (const [model, sent] of [
     ['AK80-9', 1000],
     ['AK10-9', 761],
+    ['AKA60-6', 418],
   ]) {
-    it(`sends the smaller of N·m and amperes as the MIT torque of an ${model}`, async () => {
+    it(`sends 1 N·m as ${sent} to an ${model}, which is no more than that in either unit`, async () => {
       const { command, wire } = await rig({ model, firmware: 'v3' });
       await command(TORQUE);
       assert.equal(
@@ -143,6 +147,16 @@ describe('an actuator on an R-link', () => {
         ).readInt32BE(9),
         sent,
       );
+    });
+  }
+
+  for (const invert of [false, true]) {
+    it(`does not count on an opposing MIT torque, which may come out lower, to stay within maxTorque (invert ${invert})`, async () => {
+      const { clock, command, drive } = await rig({ model: 'AK45-36', firmware: 'v3', maxTorque: 8, invert });
+      drive.impose({ obstacle: invert ? -0.001 : 0.001 });
+      await command({ ...TORQUE, position: 0.3, kp: 50, kd: 1, torque: -7 });
+      await clock.run(100);
+      assertNear(Math.abs(drive.torque), 8, 0.1);
     });
   }
 
@@ -201,6 +215,17 @@ describe('an actuator on an R-link', () => {
     assert.equal(sample().state, 'active');
   });
 
+  it('is braked before it is released when a stop is the first thing that a stalled link sees', async () => {
+    const { call, clock, command, sample, wire } = await rig({ firmware: 'v3' });
+    await command(SPIN);
+    await clock.run(500);
+    wire.length = 0;
+    clock.stall(400);
+    await call('stop', { how: 'stop' });
+    const ids = wire.map((payload) => payload.slice(0, 2)).filter((id) => id !== '45');
+    assert.deepEqual([[...new Set(ids)], sample().state], [['48', '47'], 'idle']);
+  });
+
   it('is stopped by a new link process before the framing is known', async () => {
     const { wire } = await rig({ memory: { mayBeRunning: true }, drive: { firmware: 'v3' }, warmUp: 3 });
     assert.ok(
@@ -231,6 +256,24 @@ describe('an actuator on an R-link', () => {
       assert.equal(sample().state, 'idle');
     });
 
+    it('keeps its position past the end of the field while ak-drive uses the stream', async () => {
+      const { clock, command, link, sample, service } = await rig({ drive: { position: 3000 * DEGREE } });
+      await command(move(3000));
+      let least = Infinity;
+      link.on('sample', () => (least = Math.min(least, sample().position)));
+      await settle(clock, service('position-stream', { duration: 100 }));
+      await clock.run(400);
+      assertNear(least, 3000, 2);
+    });
+
+    it('starts no calibration once the link has begun to close', async () => {
+      const { clock, link, service, wire } = await rig({ memory: { mayBeRunning: true }, warmUp: 3 });
+      const closed = link.close();
+      await assert.rejects(settle(clock, service('calibrate')), /connection is closing/);
+      await settle(clock, closed);
+      assert.equal(wire.includes('19'), false);
+    });
+
     it('trips when service has changed what its position means', async () => {
       const { clock, sample, service } = await rig({ drive: { position: 400 * DEGREE } });
       await settle(clock, service('single-turn'));
@@ -259,6 +302,38 @@ describe('an actuator on an R-link', () => {
         [104, 'servo', 1_000_000, 50, 1000, []],
       );
     });
+
+    it('says so when its CAN settings do not come, or have an unknown layout', async () => {
+      const unanswered = await rig();
+      unanswered.lose('11');
+      const unknown = await rig({ drive: { blocks: { app: Buffer.alloc(400) } } });
+      for (const [{ call }, cause] of [
+        [unanswered, /did not answer "read-app"/],
+        [unknown, /unknown layout/],
+      ]) {
+        const { found, problems } = await call('rlinkScan', { probe: false });
+        assert.deepEqual([found[0].firmware, problems.map(({ code }) => code)], ['servo', ['no-settings']]);
+        assert.match(problems[0].message, cause);
+      }
+    });
+
+    it('is called silent only when it is', async () => {
+      const { call, drive, lose } = await rig();
+      lose('04');
+      await assert.rejects(call('rlinkScan', { probe: false }), /did not answer "values"/);
+      drive.impose({ power: false });
+      assert.equal((await call('rlinkScan', { probe: false })).problems[0].code, 'no-bytes');
+    });
+
+    for (const [stage, payload] of Object.entries({ identity: '00', parameters: '0e' })) {
+      it(`fails as closing when the connection closes while it asks for the ${stage}`, async () => {
+        const { call, clock, link, lose } = await rig();
+        lose(payload);
+        const scan = assert.rejects(call('rlinkScan', { probe: false }), /connection is closing/);
+        clock.at(clock.now() + 50, () => void link.close());
+        await scan;
+      });
+    }
 
     it('gives its id on MIT firmware only when probed', async () => {
       const { call } = await rig({ firmware: 'mit' });
