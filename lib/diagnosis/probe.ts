@@ -11,6 +11,8 @@ export interface ProbeTarget {
   send(frame: CanFrame): boolean;
   /** Whether the id is that of an actuator which must not be disturbed. */
   isBusy(canId: number): boolean;
+  /** Whether a MIT drive is known to have id 0. */
+  hasDriveZero(): boolean;
 }
 
 export interface ProbeResult {
@@ -18,7 +20,11 @@ export interface ProbeResult {
   missed: number[];
   /** Ids that answered every frame twice. */
   doubled: number[];
+  /** Ids were left out because a MIT drive has id 0. */
+  heldBack: boolean;
 }
+
+export const NOT_PROBED: ProbeResult = { missed: [], doubled: [], heldBack: false };
 
 /** Zero is the middle of every range, so the neutral frame is the same for all models. */
 export const ANY_RANGES = { ...commonRanges('mit'), velocity: 1, torque: 1 };
@@ -57,15 +63,21 @@ export async function probe(ids: number[], target: ProbeTarget, clock: Clock, de
     return asked >= leastAsked && answered >= 2 * asked && isFree(canId, target);
   };
 
-  const missed = await sendRound(ids, target, clock, deadline - 2 * REPLY_WAIT);
+  const others = ids.filter((canId) => canId !== 0);
+  // Whether the others may be probed depends on its answer.
+  const missed = ids.includes(0) ? await sendRound([0], target, clock, deadline - 3 * REPLY_WAIT) : [];
+  if (others.length > 0) missed.push(...(await sendRound(others, target, clock, deadline - 2 * REPLY_WAIT)));
   const suspects = ids.filter((canId) => answeredTwice(canId, 1));
   // The second reply may have been to an earlier frame.
   if (suspects.length > 0) await sendRound(suspects, target, clock, deadline - REPLY_WAIT);
-  return { missed, doubled: suspects.filter((canId) => answeredTwice(canId, 2)) };
+  const doubled = suspects.filter((canId) => answeredTwice(canId, 2));
+  return { missed, doubled, heldBack: others.length > 0 && target.hasDriveZero() };
 }
 
 function isFree(canId: number, target: ProbeTarget): boolean {
   const { evidence } = target;
+  // Old firmware replies on id 0. A drive there would obey the reply, whose bytes read as a command of full stiffness.
+  if (canId !== 0 && target.hasDriveZero()) return false;
   const usedAt = Math.max(
     evidence.mit.get(canId)?.usedAt ?? -Infinity,
     evidence.servo.get(canId)?.commands.lastAt ?? -Infinity,

@@ -4,7 +4,7 @@ import { BROADCAST_ID } from '../codec/fields';
 import type { Problem } from '../errors';
 import { duplicateId, findConflicts } from './conflicts';
 import { describeDrive, type FoundDrive } from './found';
-import { probe, type ProbeResult, type ProbeTarget } from './probe';
+import { NOT_PROBED, probe, type ProbeResult, type ProbeTarget } from './probe';
 import { explainEmptyBus, sightingOf, uploadOff, type BusFacts } from './silence';
 
 export interface ScanRequest {
@@ -30,7 +30,7 @@ export interface ScanResult {
   busErrors: number;
 }
 
-export interface ScannedBus extends BusFacts, Omit<ProbeTarget, 'isBusy'> {
+export interface ScannedBus extends BusFacts, Pick<ProbeTarget, 'send'> {
   /** Present while the port is not open. */
   readonly portProblem?: Problem;
   readonly openedAt: number;
@@ -63,13 +63,16 @@ export async function scanBus(
   if (open) await sleep(clock, Math.max(0, bus.openedAt + LISTEN - clock.now()));
   const ids = request.canId === undefined ? [...Array(BROADCAST_ID).keys()] : [request.canId];
   const probed = open && request.probe && !settings.listenOnly;
+  const isMit = (id: number): boolean =>
+    bus.actuators.some(({ canId, firmware }) => canId === id && firmware === 'mit');
   const target: ProbeTarget = {
     evidence,
     send: (frame) => bus.send(frame),
     // A MIT actuator is polled anyway, whenever that is safe.
-    isBusy: (id) => isActive(id) || bus.actuators.some(({ canId, firmware }) => canId === id && firmware === 'mit'),
+    isBusy: (id) => isActive(id) || isMit(id),
+    hasDriveZero: () => evidence.has(0, 'mit') || (isMit(0) && isActive(0)),
   };
-  const probes = probed ? await probe(ids, target, clock, start + LONGEST_SCAN) : { missed: [], doubled: [] };
+  const probes = probed ? await probe(ids, target, clock, start + LONGEST_SCAN) : NOT_PROBED;
   if (open) await sleep(clock, Math.max(0, start + (request.listen ?? LISTEN) - clock.now()));
 
   const since = Math.min(start, clock.now() - LISTEN);
@@ -103,7 +106,8 @@ function driveProblems(bus: ScannedBus, { found }: ScanResult, { doubled }: Prob
   return [...silences, ...conflicts];
 }
 
-function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, { missed }: ProbeResult): Problem[] {
+function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, probes: ProbeResult): Problem[] {
+  const { missed, heldBack } = probes;
   const { portProblem, settings, evidence, actuators } = bus;
   const problems = portProblem ? [portProblem] : [];
   for (const canId of evidence.servo.keys()) {
@@ -124,6 +128,12 @@ function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, 
   }
   if (request.probe && settings.listenOnly && settings.adapter !== 'replay') {
     const message = 'No probe was sent, because listenOnly is on. Turn it off to find MIT drives that nobody commands.';
+    problems.push({ code: 'not-probed', message });
+  }
+  if (heldBack) {
+    const message =
+      'A MIT drive has id 0, so no other id was probed: older drives reply on id 0, and it would take their replies ' +
+      'for commands. Give it another id over the R-link.';
     problems.push({ code: 'not-probed', message });
   }
   if (missed.length > 0) {

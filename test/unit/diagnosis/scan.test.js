@@ -21,13 +21,13 @@ describe('a scan', () => {
   });
 
   it('finds MIT drives of every kind with the neutral frame alone, in under 3 s', async () => {
-    const drives = [mit(0), mit(1, { position: 1 }), mit(127, { replyId: 0 }), mit(254, { replyLength: 6 })];
+    const drives = [mit(2), mit(1, { position: 1 }), mit(127, { replyId: 0 }), mit(254, { replyLength: 6 })];
     const rig = await bench({ drives: [...drives, { canId: 69, statusRate: 1 }] });
     const result = await rig.scan({ probe: true });
-    assert.deepEqual(summary(result), ['0 mit', '1 mit', '69 servo', '127 mit', '254 mit']);
+    assert.deepEqual(summary(result), ['1 mit', '2 mit', '69 servo', '127 mit', '254 mit']);
     assert.deepEqual(result.problems, []);
-    assertNear(result.found[1].position, 57.3, 0.05);
-    assert.deepEqual(['temperature' in result.found[1], 'temperature' in result.found[4]], [true, false]);
+    assertNear(result.found[0].position, 57.3, 0.05);
+    assert.deepEqual(['temperature' in result.found[0], 'temperature' in result.found[4]], [true, false]);
     assert.ok(result.ms < 2500, `${result.ms} ms`);
     assert.deepEqual(
       probedIds(rig.sent),
@@ -58,6 +58,27 @@ describe('a scan', () => {
       found.map(({ actuator }) => actuator),
       ['a0', 'a1'],
     );
+  });
+
+  // The reply 01 7F FF 7F F7 FF 41 00, read as a command, is -12.4 rad at a kp of 499.
+  for (const state of ['active', 'unknown']) {
+    it(`draws no reply onto id 0 while a MIT drive is there, ${state}`, async () => {
+      const actuators = state === 'active' ? [mit(0)] : [];
+      const rig = await bench({ actuators, drives: [mit(0), mit(1, { replyId: 0 })] });
+      rig.port.deliver = (frame) => rig.clock.at(rig.clock.now() + 20, () => rig.port.listener.frame(frame));
+      rig.clock.advance(2000);
+      if (state === 'active') await rig.command(mitSpin(1));
+      const result = await rig.scan({ probe: true });
+      await rig.scan({ probe: true, canId: 1 });
+      assert.deepEqual([summary(result), codes(result.problems)], [['0 mit'], ['not-probed']]);
+      assert.match(result.problems[0].message, /A MIT drive has id 0/);
+      assert.deepEqual([...new Set(rig.sent.map((text) => text.slice(0, 3)))], ['000']);
+    });
+  }
+
+  it('probes for an actuator that is set to id 0 by mistake', async () => {
+    const { problems } = await (await bench({ actuators: [mit(0)], drives: [mit(1)] })).scan({ probe: true });
+    assert.deepEqual(codes(problems), ['wrong-id']);
   });
 
   it('leaves alone every id that someone else uses, however slowly', async () => {
