@@ -1,5 +1,6 @@
 import type { BlockKind, ParameterValues, ValueName } from '../codec/serial';
 import type { ParameterFile } from '../files/parameter-file';
+import type { FlashWrite } from './flash-log';
 
 export const SERVICE_ACTIONS = [
   'identify',
@@ -57,6 +58,8 @@ export interface ServiceRequest {
   backupFolder: string;
   /** There has been an emergency stop on this connection, and no reset since. */
   emergencyStopped?: boolean;
+  /** As the last link process on this port left it. */
+  flashLog?: readonly FlashWrite[];
 }
 
 export interface ServiceProgress {
@@ -65,3 +68,6 @@ export interface ServiceProgress {
   message: string;
   [detail: string]: unknown;
 }
+
+/** What an action tells Node-RED's process while it runs. The log is for the next link process. */
+export type ServiceNews = { progress: ServiceProgress } | { flashLog: readonly FlashWrite[] };

@@ -1,8 +1,9 @@
 import { mkdir, open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type BlockKind, decodeParameters } from '../codec/serial';
+import { type BlockKind, decodeParameters, isKnownLayout, type ParameterValues } from '../codec/serial';
 import { hexOf } from '../codec/serial/replies';
 import { AkError, messageOf } from '../errors';
+import type { ParameterFile } from '../files/parameter-file';
 import type { DriveIdentity } from './identity';
 
 /** A drive's name as part of a file name. It came off the wire, so it may hold anything. */
@@ -10,9 +11,15 @@ export function fileStem({ name = 'drive', model = name }: DriveIdentity): strin
   return model.replace(/[^\w-]+/g, '_').slice(0, 40);
 }
 
-/** The UUID in a backup's comment. */
-export function backedUpDrive(comment = ''): string | undefined {
-  return /^\s*UUID: ([0-9A-F]{24})\s*$/m.exec(comment)?.[1];
+/** What a backup's comment says: whose it is, and the values that the drive had. Undefined for any other file. */
+export function backupFacts({
+  kind,
+  comment = '',
+}: ParameterFile): { uuid?: string; values: ParameterValues } | undefined {
+  const drive = /\bUUID: (?:([0-9A-F]{24})|unknown)\b/.exec(comment);
+  if (!drive) return undefined;
+  const block = Buffer.from(/Bytes: ([0-9A-F]+)/.exec(comment)?.[1] ?? '', 'hex');
+  return { uuid: drive[1], values: isKnownLayout(kind, block) ? decodeParameters(kind, block) : {} };
 }
 
 /**

@@ -1,7 +1,8 @@
-import type { BlockKind, SerialCommand } from '../codec/serial';
+import type { SerialCommand } from '../codec/serial';
 import { AkError } from '../errors';
 import type { ServiceProgress, ServiceRequest } from './actions';
 import type { Dialogue } from './dialogue';
+import type { FlashArea } from './flash-log';
 import { type DriveIdentity, PROGRAM_NAMES } from './identity';
 
 /** What an action is about to do that is more than reading. Control is shut out from then until the action ends. */
@@ -12,9 +13,6 @@ export interface Hazard {
   untried?: boolean;
 }
 
-/** Each is counted apart, so that a drive's two files can be imported one after the other. */
-export type FlashArea = BlockKind | 'other';
-
 /** One action in progress: what a procedure has to work with. */
 export interface Job {
   readonly request: ServiceRequest;
@@ -24,8 +22,8 @@ export interface Job {
   progress(progress: ServiceProgress): void;
   /** Throws unless the user has allowed the hazard and the actuator is not in use. */
   permit(hazard: Hazard): void;
-  /** Throws when that part of flash has been written too often of late. */
-  spendFlashWrite(area: FlashArea): void;
+  /** Throws when one of those parts of flash has been written too often of late. */
+  spendFlashWrite(...areas: FlashArea[]): void;
   /** What to send if this action fails or is stopped. Empty for nothing. */
   haltWith(commands: readonly SerialCommand[]): void;
   /** What to send at the next stop, even after this action has ended. */

@@ -1,6 +1,8 @@
 import { type BlockKind, PARAMETER_FIELDS, type ParameterValues } from '../codec/serial';
 import { AkError } from '../errors';
 import type { Wanted } from './actions';
+import { backupFacts } from './backup';
+import { isMitLimit, isNote } from './parameter-extras';
 import { namedParameter, shownValue } from './parameter-names';
 
 export interface ParameterChange {
@@ -47,7 +49,7 @@ const ORDERED_PAIRS = [
   ['l_min_duty', 'l_max_duty'],
 ];
 
-const LISTED_CHANGES = 12;
+const MOST_LISTED = 12;
 
 export function blocksOf(wanted: Wanted): BlockKind[] {
   if ('file' in wanted) return [wanted.file.kind];
@@ -70,12 +72,15 @@ export function planParameters(block: BlockKind, current: ParameterValues, wante
     } else patch[parameter] = value;
   }
   for (const parameter of Object.keys(fromFile ? wanted.file.extras : {})) {
-    // The `motor_` elements are notes that the vendor's tool keeps in the file alone.
-    if (!parameter.startsWith('motor_')) skipped.push({ parameter, reason: 'not-on-drive' });
+    if (!isNote(parameter)) skipped.push({ parameter, reason: 'not-on-drive' });
   }
 
-  checkSense(patch, { ...current, ...patch });
-  return { patch, changes: changesBetween(block, current, patch), skipped, warnings: warningsFor(patch) };
+  // What a drive had before a write must be able to go back, however odd it looks.
+  const backedUp = (fromFile && backupFacts(wanted.file)?.values) || {};
+  const fresh = Object.entries(patch).filter(([parameter, value]) => value !== backedUp[parameter]);
+  checkSense(Object.fromEntries(fresh), { ...current, ...patch });
+  const warnings = [...warningsFor(patch), ...omissions(skipped)];
+  return { patch, changes: changesBetween(block, current, patch), skipped, warnings };
 }
 
 export function changesBetween(block: BlockKind, before: ParameterValues, after: ParameterValues): ParameterChange[] {
@@ -89,11 +94,11 @@ export function changesBetween(block: BlockKind, before: ParameterValues, after:
 }
 
 export function describeChanges(changes: readonly ParameterChange[]): string {
-  const listed = changes
-    .slice(0, LISTED_CHANGES)
-    .map(({ name, parameter, from, to, unit }) => `${name ?? parameter} ${from} → ${to}${unit ? ` ${unit}` : ''}`);
-  const rest = changes.length - listed.length;
-  return listed.join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+  return listOf(
+    changes.map(
+      ({ name, parameter, from, to, unit }) => `${name ?? parameter} ${from} → ${to}${unit ? ` ${unit}` : ''}`,
+    ),
+  );
 }
 
 function sameValue(block: BlockKind, parameter: string, a: number, b: number): boolean {
@@ -131,4 +136,25 @@ function warningsFor(patch: ParameterValues): string[] {
     warnings.push('The CAN id or bit rate changes: change it too in the flows that use this drive.');
   }
   return warnings;
+}
+
+/** What an import leaves alone, in words. */
+function omissions(skipped: SkippedParameter[]): string[] {
+  const names = (wanted: SkippedParameter['reason']): string[] =>
+    skipped.filter(({ reason }) => reason === wanted).map(({ parameter }) => parameter);
+  const unplaced = names('not-on-drive');
+  const groups: [string[], string, string][] = [
+    [names('calibration'), 'Calibration and origins', 'they belong to one unit. Set includeCalibration to write them'],
+    [names('locked'), 'Settings of the serial line', 'a change could cut it off'],
+    [unplaced.filter(isMitLimit), 'MIT limits', "the drive keeps its own. Only the vendor's tool can change them"],
+    [unplaced.filter((name) => !isMitLimit(name)), 'Unknown names', 'check their spelling'],
+  ];
+  return groups
+    .filter(([parameters]) => parameters.length > 0)
+    .map(([parameters, what, why]) => `${what} (${listOf(parameters)}) are not written: ${why}.`);
+}
+
+function listOf(items: string[]): string {
+  const rest = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }

@@ -38,7 +38,7 @@ export async function writeParameters(job: Job, wanted: Wanted): Promise<WriteRe
   job.progress({ stage: 'diff', message: summary, ...diff });
   job.permit({ confirm: [...diff.warnings, `This writes ${summary} to the drive's flash`].join(' '), untried: true });
   await requireRest(job);
-  for (const { kind, changes } of plans) if (changes.length > 0) job.spendFlashWrite(kind);
+  job.spendFlashWrite(...plans.filter(({ changes }) => changes.length > 0).map(({ kind }) => kind));
   return { ...diff, written: true, backups: await writeBlocks(job, plans) };
 }
 

@@ -1,11 +1,12 @@
 import { type BlockKind, decodeParameters } from '../codec/serial';
 import { AkError } from '../errors';
 import type { ParameterFile } from '../files/parameter-file';
-import { backedUpDrive, fileStem } from './backup';
+import { backupFacts, fileStem } from './backup';
 import { runConsole } from './console';
 import { type Job, requireFirmware } from './job';
 import { calibrateMit } from './mit-calibration';
 import { readMitSettings, writeMitSettings } from './mit-settings';
+import { repeatableExtras } from './parameter-extras';
 import { readBlock, readParameters } from './parameter-read';
 import { diffParameters, writeParameters } from './parameter-write';
 import { identify, readValues, setTurns, streamPositions } from './readings';
@@ -18,7 +19,7 @@ export interface ExportResult {
   file: ParameterFile;
 }
 
-/** What the last imported file of each kind held besides the drive's parameters. An export gives that back. */
+/** What the last imported file of each kind held besides the drive's parameters. */
 export type ImportedExtras = Partial<Record<BlockKind, { uuid?: string; extras: ParameterFile['extras'] }>>;
 
 /** Carries out the job's task. The result is plain data. */
@@ -44,9 +45,10 @@ export async function runTask(job: Job, imported: ImportedExtras): Promise<unkno
     case 'export-motor':
     case 'export-app': {
       const kind = task.action === 'export-motor' ? 'motor' : 'app';
-      const values = decodeParameters(kind, await readBlock(job, kind));
+      const block = await readBlock(job, kind);
+      const values = decodeParameters(kind, block);
       const last = imported[kind];
-      const extras = last && last.uuid === uuid ? last.extras : {};
+      const extras = last && last.uuid === uuid ? repeatableExtras(last.extras, block) : {};
       return { stem: fileStem(job.identity), file: { kind, values, extras } } satisfies ExportResult;
     }
     case 'diff':
@@ -73,8 +75,10 @@ export async function runTask(job: Job, imported: ImportedExtras): Promise<unkno
 }
 
 function requireOwnBackup(file: ParameterFile | undefined, uuid: string | undefined): void {
-  const source = backedUpDrive(file?.comment);
-  if (source === uuid) return;
-  const cause = source ? `This backup is of another drive (${source})` : 'This file is not a backup made by ak-drive';
+  const backup = file && backupFacts(file);
+  if (backup && backup.uuid === uuid) return;
+  const cause = backup
+    ? `This backup is of another drive (UUID ${backup.uuid ?? 'unknown'})`
+    : 'This file is not a backup made by ak-drive';
   throw new AkError('AK_BAD_INPUT', `${cause}, so its calibration may not fit. Use the action import.`);
 }

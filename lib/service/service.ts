@@ -2,12 +2,12 @@ import { TRIPS } from '../actuator/trips';
 import { type Clock, sleep } from '../clock';
 import type { Generation, SerialCommand } from '../codec/serial';
 import { trippedError } from '../control/admission';
-import { spendFlashWrite } from '../control/flash-budget';
 import { AkError } from '../errors';
-import type { ServiceProgress, ServiceRequest } from './actions';
+import type { ServiceNews, ServiceRequest } from './actions';
 import { Dialogue, type DriveLine } from './dialogue';
+import { type FlashWrite, withFlashWrites } from './flash-log';
 import { awaitDrive } from './identity';
-import type { FlashArea, Hazard, Job } from './job';
+import type { Hazard, Job } from './job';
 import { type ImportedExtras, runTask } from './procedures';
 
 /** The connection, as the service sees it. */
@@ -53,7 +53,7 @@ export class DriveService {
   private turn: Promise<unknown> = Promise.resolve();
   /** Ends what a finished action has left running. */
   private laterHalt?: Halt;
-  private readonly flashWrites: Record<FlashArea, number[]> = { motor: [], app: [], other: [] };
+  private flashLog?: readonly FlashWrite[];
   private readonly imported: ImportedExtras = {};
 
   constructor(
@@ -65,7 +65,7 @@ export class DriveService {
     return this.runs.length > 0;
   }
 
-  async run(request: ServiceRequest, progress: (progress: ServiceProgress) => void): Promise<unknown> {
+  async run(request: ServiceRequest, tell: (news: ServiceNews) => void): Promise<unknown> {
     if (this.closedBy) throw this.closedBy;
     if (this.runs.length > MAX_WAITING) throw this.busyError();
     const run: Run = { request, controller: new AbortController() };
@@ -79,7 +79,7 @@ export class DriveService {
         await Promise.race([previous, new Promise((resolve) => signal.addEventListener('abort', resolve))]);
         cancel();
         signal.throwIfAborted();
-        return await this.perform(run, progress);
+        return await this.perform(run, tell);
       } finally {
         this.runs.splice(this.runs.indexOf(run), 1);
         run.readmit?.();
@@ -136,7 +136,7 @@ export class DriveService {
     return true;
   }
 
-  private async perform(run: Run, progress: Job['progress']): Promise<unknown> {
+  private async perform(run: Run, tell: (news: ServiceNews) => void): Promise<unknown> {
     await this.halted;
     const drive = new Dialogue(this.host.line, this.clock, run.controller.signal);
     drive.generation = this.host.generation();
@@ -148,9 +148,13 @@ export class DriveService {
       request: run.request,
       drive,
       identity,
-      progress,
+      progress: (progress) => tell({ progress }),
       permit: (hazard) => this.permit(run, hazard),
-      spendFlashWrite: (area) => spendFlashWrite(this.flashWrites[area], this.clock.now()),
+      spendFlashWrite: (...areas) => {
+        const log = this.flashLog ?? run.request.flashLog ?? [];
+        this.flashLog = withFlashWrites(log, identity.uuid, areas, this.clock.now());
+        tell({ flashLog: this.flashLog });
+      },
       haltWith: (commands) => (run.halt = { generation: drive.generation, commands }),
       haltLaterWith: (commands) => (this.laterHalt = { generation: drive.generation, commands }),
     };

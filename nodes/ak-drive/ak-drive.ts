@@ -4,17 +4,24 @@ import { flagField } from '../../lib/actuator/payload';
 import { choiceSetting, flagSetting, textSetting } from '../../lib/actuator/setting';
 import { AkError } from '../../lib/errors';
 import { exportName, formatParameterFile } from '../../lib/files/parameter-file';
+import { isSimulated } from '../../lib/link/settings';
 import { SERVICE_ACTIONS, type ServiceAction } from '../../lib/service/actions';
+import type { FlashWrite } from '../../lib/service/flash-log';
 import type { ExportResult } from '../../lib/service/procedures';
 import { parseAction, parseTask } from '../../lib/service/task';
 import { defineNode, type Message, named, type Send } from '../shared/define';
 import { connectionStatus } from '../shared/status';
 import { connectionOf } from '../shared/targets';
 
-export = (RED: NodeAPI): void =>
+export = (RED: NodeAPI): void => {
+  // By port, so that the limit on flash writes outlives a deploy. Each link process has a new simulated drive.
+  const flashLogs = new Map<string, readonly FlashWrite[]>();
+
   defineNode(RED, 'ak-drive', (context) => {
     const { settings, status } = context;
     const connection = connectionOf(context, 'rlink');
+    const port =
+      connection.settings.kind === 'rlink' && !isSimulated(connection.settings) ? connection.settings.port : undefined;
     const ownAction = choiceSetting(settings, 'action', SERVICE_ACTIONS);
     const untried = flagSetting(settings, 'untried');
     const ownCalibration = flagSetting(settings, 'includeCalibration');
@@ -44,10 +51,13 @@ export = (RED: NodeAPI): void =>
       running.push(action);
       refresh();
       try {
-        const request = { task, confirmed, untried, backupFolder, emergencyStopped: connection.emergencyStopped };
-        message.payload = await connection.call('service', request, (progress) =>
-          send([null, { topic: action, payload: progress }]),
-        );
+        const { emergencyStopped } = connection;
+        const flashLog = port ? flashLogs.get(port) : undefined;
+        const request = { task, confirmed, untried, backupFolder, emergencyStopped, flashLog };
+        message.payload = await connection.call('service', request, (news) => {
+          if ('progress' in news) send([null, { topic: action, payload: news.progress }]);
+          else if (port) flashLogs.set(port, news.flashLog);
+        });
       } finally {
         running.splice(running.indexOf(action), 1);
         refresh();
@@ -66,3 +76,4 @@ export = (RED: NodeAPI): void =>
         throw named(connection.name, error);
       });
   });
+};

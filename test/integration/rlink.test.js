@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { existsSync, readdirSync, readFileSync } = require('node:fs');
 const path = require('node:path');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { modelData } = require('../../dist/lib/actuator/models');
 const { systemClock } = require('../../dist/lib/clock');
 const { decodeParameters } = require('../../dist/lib/codec/serial');
@@ -10,6 +11,9 @@ const { startNodeRed } = require('../support/node-red');
 const { createPty } = require('../support/pty');
 const { samplePath } = require('../support/samples');
 const { until } = require('../support/until');
+
+/** In ms, between two writes to one part of a drive's flash. */
+const FLASH_GAP = 5000;
 
 /** Every element of a parameter file, read without the code under test. */
 function elementsOf(xml) {
@@ -164,10 +168,25 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     await service('reboot');
     assert.equal((await service('read-parameters')).settings.canId.value, 7);
 
-    // A new link process has its own count of flash writes.
-    await red.deploy(serviceFlow());
+    await sleep(FLASH_GAP);
     await confirmed('restore', readFileSync(written.payload.backups[0]));
     assert.equal(decodeParameters('app', drive.block('app')).controller_id, 104);
+  });
+
+  it('keeps the gap between flash writes through a deploy', async () => {
+    plugIn();
+    const start = systemClock.now();
+    for (const canId of [1, 2]) {
+      await red.deploy(serviceFlow());
+      red.clear();
+      red.send('drive', { action: 'write-parameters', payload: { canId }, confirm: true });
+      await until(() => red.messages('result').length + red.messages('errors').length > 0);
+    }
+    // On a very slow host the gap has passed by itself.
+    const [refused] = red.messages('errors');
+    if (refused) assert.match(refused.error.message, /flash.*try again in/);
+    else assert.ok(systemClock.now() - start >= FLASH_GAP, 'it was written twice');
+    assert.equal(drive.flashWrites, refused ? 1 : 2);
   });
 
   for (const [model, firmware] of [
@@ -231,7 +250,7 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     plugIn({ firmware: 'mit' });
     await red.deploy(serviceFlow());
     assert.equal((await confirmed('write-mit-settings', { timeout: 200 })).settings.timeout, 200);
-    await red.deploy(serviceFlow());
+    await sleep(FLASH_GAP);
     assert.equal((await confirmed('calibrate')).electricalOffset, 2.153736);
     assert.ok(red.messages('progress').some(({ topic, payload }) => topic === 'calibrate' && payload.percent === 100));
   });

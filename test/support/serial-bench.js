@@ -72,7 +72,7 @@ class SerialBench {
   async start(action, payload, { includeCalibration = false, ...options } = {}) {
     const task = parseTask(action, payload, { includeCalibration });
     const request = { task, confirmed: true, untried: true, backupFolder: this.folder, ...options };
-    return this.service.run(structuredClone(request), (step) => this.progress.push(step));
+    return this.service.run(structuredClone(request), ({ progress }) => progress && this.progress.push(progress));
   }
 
   run(action, payload, options) {

@@ -34,9 +34,11 @@ export const PARAMETER_FIELDS: Record<BlockKind, ReadonlyMap<string, ParameterFi
   app: layOut(APP_FIELDS),
 };
 
+const V2_MOTOR_LENGTH = 437;
+
 const KNOWN_LAYOUTS = [
-  { kind: 'motor', signature: 'DC733EBD', length: 437 },
-  // V3.2 adds ten floats, its MIT limits, in an order that is not established. They are never read or changed.
+  { kind: 'motor', signature: 'DC733EBD', length: V2_MOTOR_LENGTH },
+  // V3.2 adds ten floats, its MIT limits, in an order that is not established. They are never changed.
   { kind: 'motor', signature: '6FE6775A', length: 477 },
   { kind: 'app', signature: '92A2DE2E', length: 389 },
 ];
@@ -62,6 +64,12 @@ export function decodeParameters(kind: BlockKind, block: Uint8Array): ParameterV
     values[name] = type === 'f32' ? shortestFloat(value) : value;
   }
   return values;
+}
+
+/** The floats that follow the named fields of a V3 motor block. The other known layouts have none. */
+export function unplacedFloats(block: Uint8Array): number[] {
+  const rest = viewOf(block.subarray(V2_MOTOR_LENGTH));
+  return Array.from({ length: rest.byteLength >> 2 }, (_, index) => rest.getFloat32(4 * index));
 }
 
 /** A copy of the block with those values changed, and every other byte as it was. */

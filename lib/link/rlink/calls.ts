@@ -1,7 +1,7 @@
 import { TRIPS } from '../../actuator/trips';
 import { trippedError } from '../../control/admission';
 import { AkError } from '../../errors';
-import type { ServiceProgress, ServiceRequest } from '../../service/actions';
+import type { ServiceNews, ServiceRequest } from '../../service/actions';
 import { DriveService } from '../../service/service';
 import type { HaltCause, Link } from '../link';
 import type { Handler } from '../protocol';
@@ -10,7 +10,7 @@ import { inService } from './problems';
 import { type RlinkScan, scanRlink } from './scan';
 
 export interface RlinkCalls {
-  service: Handler<ServiceRequest, unknown, ServiceProgress>;
+  service: Handler<ServiceRequest, unknown, ServiceNews>;
   rlinkScan: Handler<{ probe: boolean }, RlinkScan>;
 }
 

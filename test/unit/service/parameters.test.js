@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 const { formatParameterFile, parseParameterFile } = require('../../../dist/lib/files/parameter-file');
+const { patchParameters } = require('../../../dist/lib/codec/serial');
 const { samplePath } = require('../../support/samples');
 const { removeBackups, serialBench } = require('../../support/serial-bench');
 
@@ -161,6 +162,62 @@ describe("a drive's parameters", () => {
     bench.clock.advance(5000);
     await bench.run('write-parameters', { canId: 2 });
     assert.equal(bench.drive.flashWrites, 3);
+  });
+
+  it('are limited for each drive by itself, and a refusal of one block does not count against the other', async () => {
+    const bench = serialBench();
+    await bench.run('write-parameters', { canId: 1 });
+    await assert.rejects(bench.run('write-parameters', { maxCurrent: 9, canId: 2 }), /try again in/);
+    await bench.run('write-parameters', { maxCurrent: 9 });
+    bench.onReply = (reply) => (reply.uuid ? { ...reply, uuid: 'B'.repeat(24) } : reply);
+    await bench.run('write-parameters', { canId: 2 });
+    assert.equal(bench.drive.flashWrites, 3);
+  });
+
+  it('say in words what an import does not write, before it is confirmed', async () => {
+    const bench = serialBench({ firmware: 'v3' });
+    const file = MOTOR_FILE.replace('<motor_brand>', '<l_curent_min>-5</l_curent_min><motor_brand>');
+    const { warnings } = await bench.run('diff', file);
+    assert.equal(warnings.length, 3);
+    assert.match(warnings[0], /foc_encoder_offset, foc_motor_r.* not written.*includeCalibration/);
+    assert.match(warnings[1], /MIT limits .*t_pid_kp_max.* not written.*vendor's tool/);
+    assert.match(warnings[2], /l_curent_min.* not written/);
+    await assert.rejects(bench.run('import', file, { confirmed: false }), ({ message }) =>
+      warnings.every((warning) => message.includes(warning)),
+    );
+  });
+
+  it("are exported with the last import's notes, and with its MIT limits only if the drive holds those numbers", async () => {
+    const exported = async (firmware, limits) => {
+      const bench = serialBench({ firmware });
+      const elements = Object.fromEntries(limits.map((limit, index) => [`t_pid_${index}`, limit]));
+      await bench.run('import', xml('MCConfiguration', { pwm_mode: 1, motor_brand: 'Knee', typo: 1, ...elements }));
+      return Object.keys((await bench.run('export-motor')).file.extras);
+    };
+    const shipped = [-50, 50, 500, 0, 50, 0, -50, 50, 50, -50];
+    assert.deepEqual(await exported('v3', shipped), ['motor_brand', ...shipped.map((_, index) => `t_pid_${index}`)]);
+    assert.deepEqual(await exported('v3', shipped.with(1, 10)), ['motor_brand']);
+    assert.deepEqual(await exported('servo', shipped), ['motor_brand']);
+  });
+
+  it('come back from a backup even when they were outside the usual ranges', async () => {
+    const app = patchParameters('app', serialBench().drive.block('app'), { send_can_status_rate_hz: 0 });
+    const bench = serialBench({ blocks: { app } });
+    const { backups } = await bench.run('write-parameters', { statusRate: 50 });
+    const backup = readFileSync(backups[0], 'utf8');
+    bench.clock.advance(5000);
+    await assert.rejects(bench.run('restore', backup.replace('_rate_hz>0<', '_rate_hz>9000<')), /from 1 to 2000/);
+    await bench.run('restore', backup);
+    assert.deepEqual(bench.drive.block('app'), app);
+  });
+
+  it('are restored only from a backup, on a drive that gives no UUID too', async () => {
+    const bench = serialBench();
+    bench.onReply = (reply) => ({ ...reply, uuid: undefined });
+    await assert.rejects(bench.run('restore', MOTOR_FILE), /not a backup/);
+    const { backups } = await bench.run('write-parameters', { canId: 1 });
+    bench.clock.advance(5000);
+    assert.equal((await bench.run('restore', readFileSync(backups[0]))).written, true);
   });
 
   it('keep their calibration, origins and baud rate through an import, unless asked', async () => {
