@@ -49,7 +49,8 @@ export class Evidence {
   ) {}
 
   sent(frame: CanFrame): void {
-    if (!frame.extended) this.mitTrace(frame.id).sent(this.clock.now());
+    if (frame.extended) this.servoTrace(frame.id & 0xff).sentAt = this.clock.now();
+    else this.mitTrace(frame.id).sent(this.clock.now());
   }
 
   /** Returns the id of the drive that the frame is from, and undefined for anyone else's. */
@@ -58,7 +59,7 @@ export class Evidence {
     this.frames += 1;
     this.frameAt = now;
     const canId = frame.extended ? this.heardExtended(frame, now) : this.heardStandard(frame, now);
-    if (canId === undefined) this.foreignAt = now;
+    if (canId === undefined || !(frame.extended || this.mitTrace(canId).isDrive)) this.foreignAt = now;
     return canId;
   }
 
@@ -86,7 +87,7 @@ export class Evidence {
   /** Whether such a drive is on the bus, as far as is known. */
   has(canId: number, dialect: Dialect): boolean {
     const trace = this.trace({ canId, dialect });
-    if (!trace) return false;
+    if (!trace || (trace instanceof MitTrace && !trace.isDrive)) return false;
     if (this.lasting || trace instanceof ServoTrace) return this.isRecent(trace.heardAt);
     const now = this.clock.now();
     return now - trace.heardAt < PROBE_MEMORY && !trace.ignores(now);
@@ -122,10 +123,16 @@ export class Evidence {
       return undefined;
     }
     if (canId === BROADCAST_ID) return undefined;
-    if (packet === STATUS_PACKET && data.length === 8) this.servoTrace(canId).heard(data, now);
+    if (packet === STATUS_PACKET && data.length === 8) this.heardStatus(canId, data, now);
     else if (decodeServoStartup(frame) !== undefined) this.servoTrace(canId).startedAt = now;
     else if (!decodeWidePosition(frame)) return undefined;
     return canId;
+  }
+
+  private heardStatus(canId: number, data: Uint8Array, now: number): void {
+    const trace = this.servoTrace(canId);
+    const broadcastAt = this.servo.get(BROADCAST_ID)?.commands.lastAt ?? -Infinity;
+    trace.heard(data, now, Math.max(trace.sentAt, trace.commands.lastAt, broadcastAt));
   }
 
   private heardStandard(frame: CanFrame, now: number): number | undefined {
@@ -139,7 +146,7 @@ export class Evidence {
       return canId;
     }
     if (data.length === 8) addressee.commanded(data, !sender?.owesReply, now);
-    else addressee.usedAt = now;
+    else addressee.used(now);
     return undefined;
   }
 
@@ -151,7 +158,7 @@ export class Evidence {
 
   private mitTrace(canId: number): MitTrace {
     let trace = this.mit.get(canId);
-    if (!trace) this.mit.set(canId, (trace = new MitTrace()));
+    if (!trace) this.mit.set(canId, (trace = new MitTrace(this.lasting)));
     return trace;
   }
 }

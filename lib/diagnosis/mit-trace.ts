@@ -14,6 +14,11 @@ const HOTTEST = 200;
 const TEMPERATURE_STEP = 3;
 /** Of the position's high byte: 1.6 rad. */
 const POSITION_STEP = 16;
+/** In frames on its id that were no reply. A reply makes up for four. */
+const MOST_DOUBT = 16;
+const DOUBT_PER_REPLY = 4;
+/** In a log, this many replies prove a drive, though it may fall silent later. */
+const PROOF = 8;
 
 /** What has been heard of classic MIT frames on one id. A drive answers each frame once, whoever sent it. */
 export class MitTrace {
@@ -30,9 +35,15 @@ export class MitTrace {
   /** Windows in a row that held about two replies for each frame. */
   readonly twins = new Streak(4, 1100);
   private sentAt = -Infinity;
+  /** Another kind of device sends a frame shaped like a reply now and then, among many that are not. */
+  private doubt = 0;
+  private credibleReplies = 0;
   private unansweredSince = Infinity;
   private gains = -1;
   private window = { start: -Infinity, asked: 0, answered: 0 };
+
+  /** `inLog`: the commands may be missing, as they are from what an adapter logs while it sends them. */
+  constructor(private readonly inLog: boolean) {}
 
   sent(now: number): void {
     this.sentAt = now;
@@ -42,18 +53,33 @@ export class MitTrace {
   /** `certain`: the frame cannot have been a reply, so its gains show what this controller's commands look like. */
   commanded(data: Uint8Array, certain: boolean, now: number): void {
     if (certain) this.gains = gainsOf(data);
-    this.usedAt = now;
+    this.used(now);
     this.commands.add(now);
     this.ask(now);
   }
 
+  /** For a frame of someone else's that is no reply. */
+  used(now: number): void {
+    this.usedAt = now;
+    this.doubt = Math.min(this.doubt + 1, MOST_DOUBT);
+  }
+
   heard(data: Uint8Array, now: number): void {
     if (now - this.sentAt > LONGEST_ANSWER) this.usedAt = now;
+    const answersUs = this.sentAt > this.usedAt;
+    this.doubt = answersUs ? 0 : Math.max(this.doubt - DOUBT_PER_REPLY, 0);
+    if ((this.owesReply || this.inLog) && this.doubt < MOST_DOUBT / 2) this.credibleReplies += 1;
     this.reply = data;
     this.answered += 1;
     this.unansweredSince = Infinity;
     this.firstHeardAt = Math.min(this.firstHeardAt, now);
     this.heardAt = now;
+  }
+
+  /** Whether it behaves as a drive does: it speaks when spoken to, and most of the time. */
+  get isDrive(): boolean {
+    if (this.inLog && this.credibleReplies >= PROOF) return true;
+    return this.credibleReplies > 0 && this.doubt < MOST_DOUBT / 2;
   }
 
   /** Whether a frame has gone to this id since its last reply. */

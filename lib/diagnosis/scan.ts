@@ -5,7 +5,7 @@ import type { Problem } from '../errors';
 import { duplicateId, findConflicts } from './conflicts';
 import { describeDrive, type FoundDrive } from './found';
 import { NOT_PROBED, probe, type ProbeResult, type ProbeTarget } from './probe';
-import { explainEmptyBus, sightingOf, uploadOff, type BusFacts } from './silence';
+import { explainEmptyBus, sightingOf, unclaimedMutes, uploadOff, type BusFacts } from './silence';
 
 export interface ScanRequest {
   probe: boolean;
@@ -110,10 +110,7 @@ function busProblems(bus: ScannedBus, result: ScanResult, request: ScanRequest, 
   const { missed, heldBack } = probes;
   const { portProblem, settings, evidence, actuators } = bus;
   const problems = portProblem ? [portProblem] : [];
-  for (const canId of evidence.servo.keys()) {
-    const unclaimed = !actuators.some((actuator) => actuator.canId === canId);
-    if (unclaimed && evidence.startedMute(canId)) problems.push(uploadOff(canId));
-  }
+  problems.push(...unclaimedMutes(bus).map((canId) => uploadOff(canId)));
   if (problems.length === 0 && result.found.length === 0 && actuators.length === 0) {
     const hint = result.probed || settings.listenOnly ? '' : ' MIT drives answer only when probed: scan with probe on.';
     problems.push(explainEmptyBus(bus, 'No drive was heard', hint));

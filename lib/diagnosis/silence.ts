@@ -25,12 +25,23 @@ export function explainSilence(config: ActuatorConfig, facts: BusFacts): Problem
   const { canId } = config;
   const misplaced = explainMistake(config, facts);
   if (misplaced) return misplaced;
-  if (config.firmware !== 'mit' && evidence.startedMute(canId)) return uploadOff(canId);
+  if (evidence.startedMute(canId)) return uploadOff(canId, config.openLoop);
   if (wasHeard(config, evidence)) {
     return {
       code: 'went-silent',
       status: 'offline, went quiet',
       message: `Drive ${canId} was heard, and has gone silent. Check its power and its CAN cable.`,
+    };
+  }
+  const [mute] = unclaimedMutes(facts);
+  if (mute !== undefined) {
+    return {
+      code: 'wrong-id',
+      status: `offline, ${mute} heard`,
+      message:
+        `Nothing from ${canId}; a servo or V3 drive at ${mute} announced that it had started, but sends no status frames. ` +
+        `If it is this one, set canId to ${mute}${config.firmware === 'mit' ? ` and firmware to ${choices('servo')}` : ''}, ` +
+        `and turn its status upload on over the R-link; otherwise check the power and cable of ${canId}.`,
     };
   }
   const hint = firmwareHint(config, facts.settings);
@@ -59,7 +70,7 @@ export function explainMistake(config: ActuatorConfig, { evidence, actuators }: 
   if (evidence.has(canId, other.dialect) && (evidence.trace(other)?.heardAt ?? -Infinity) > heardAt) {
     return wrongFirmware(config);
   }
-  if (evidence.startedMute(canId)) return undefined;
+  if (evidence.startedMute(canId)) return dialect === 'mit' ? wrongFirmware(config) : undefined;
   // One that was there while this drive still spoke is another drive.
   const strangers = evidence
     .drives()
@@ -131,13 +142,20 @@ export function explainEmptyBus({ settings, evidence }: BusFacts, lead: string, 
   };
 }
 
-export function uploadOff(canId: number): Problem {
+/** The ids of drives that no actuator is set to, and that announced their start and then sent no status. */
+export function unclaimedMutes({ evidence, actuators }: BusFacts): number[] {
+  const claimed = (canId: number): boolean => actuators.some((actuator) => actuator.canId === canId);
+  return [...evidence.servo.keys()].filter((canId) => !claimed(canId) && evidence.startedMute(canId));
+}
+
+export function uploadOff(canId: number, openLoop = false): Problem {
+  const remedy = openLoop
+    ? ', as openLoop expects. For readings, and limits that watch them, turn its status upload on over the R-link.'
+    : '. Turn its status upload on over the R-link, or turn openLoop on to command it blind.';
   return {
     code: 'status-upload-off',
     status: 'offline, no upload',
-    message:
-      `Drive ${canId} announced that it had started, but sends no status frames. ` +
-      'Turn its status upload on over the R-link, or turn openLoop on to command it blind.',
+    message: `Drive ${canId} announced that it had started, but sends no status frames${remedy}`,
   };
 }
 

@@ -4,6 +4,8 @@ import type { Reading } from '../actuator/sample';
 /** In ms. */
 const WINDOW = 250;
 const WINDOWS = 6;
+/** Readings farther apart than this, on average, can miss a whole start or stop, and the same one each time. */
+const LONGEST_INTERVAL = 45;
 /** Below these, in rad/s and rad, the fields are too coarse to compare. */
 const LEAST_SPEED = 0.5;
 const LEAST_TRAVEL = 3 * DEGREE;
@@ -68,5 +70,6 @@ function ratioOf({ usable, travel, readings, speedSum, least, most }: Window, se
   const speed = Math.abs(speedSum) / readings;
   const steady = speed >= LEAST_SPEED && most - least <= speed / 2;
   const fine = seconds > 0 && travel >= LEAST_TRAVEL && (speed * seconds) / readings <= LONGEST_STEP;
-  return usable && steady && fine ? (speed * seconds) / travel : undefined;
+  const frequent = (1000 * seconds) / readings <= LONGEST_INTERVAL;
+  return usable && steady && fine && frequent ? (speed * seconds) / travel : undefined;
 }

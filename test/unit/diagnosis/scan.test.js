@@ -95,6 +95,14 @@ describe('a scan', () => {
     assert.deepEqual([found[0].commanded, codes(problems)], [true, ['other-controller']]);
   });
 
+  it('finds a MIT drive that someone else called in vain before it had power', async () => {
+    const rig = await bench();
+    for (let count = 0; count < 50; count++) rig.inject('003#7FFF87F0003D684A');
+    rig.clock.advance(4000);
+    rig.add(mit(3));
+    assert.deepEqual(summary(await rig.scan({ probe: true })), ['3 mit']);
+  });
+
   it('honours listenOnly, and says so', async () => {
     const rig = await bench({ drives: [{ canId: 2 }, mit(1)], bus: { listenOnly: true } });
     const result = await rig.scan({ probe: true });

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { Evidence } = require('../../../dist/lib/diagnosis/evidence');
 const { describeErrorFrame } = require('../../../dist/lib/transport/error-frame');
 const { frame } = require('../../support/can-frames');
 const { bench, codes, spin } = require('./bench');
@@ -91,6 +92,26 @@ describe('the diagnosis of a silent drive', () => {
     );
   });
 
+  it('knows a servo drive by its start alone, when the id or the firmware is wrong', async () => {
+    for (const [actuator, status, cause] of [
+      [{ canId: 69, firmware: 'mit' }, 'offline, runs servo', /^69 is running servo firmware/],
+      [{ canId: 1 }, 'offline, 69 heard', /69 announced.*set canId to 69.*status upload/],
+    ]) {
+      const rig = await bench({ actuators: [actuator] });
+      rig.add({ canId: 69, statusRate: 0 });
+      const problem = await diagnosis(rig);
+      assert.equal(problem.status, status);
+      assert.match(problem.message, cause);
+    }
+  });
+
+  it('does not tell someone who has chosen openLoop to turn it on', async () => {
+    const rig = await bench({ actuators: [{ canId: 69, openLoop: true }] });
+    rig.add({ canId: 69, statusRate: 0 });
+    rig.clock.advance(2000);
+    assert.match((await rig.scan()).problems[0].message, /sends no status frames, as openLoop expects/);
+  });
+
   it('blames listenOnly for the silence of a MIT drive', async () => {
     const drives = [{ canId: 1, firmware: 'mit' }];
     const rig = await bench({ actuators: drives, drives, bus: { listenOnly: true } });
@@ -110,6 +131,39 @@ describe('the diagnosis of a silent drive', () => {
     const rig = await bench({ actuators: [{ canId: 1 }] });
     rig.every(100, () => ['701#05', '18FEF100#0102030405060708'].forEach(rig.inject));
     assert.match((await diagnosis(rig)).message, /the bus carries other frames/);
+  });
+
+  const hex = (count) => (count % 256).toString(16).padStart(2, '0');
+  for (const [device, frameOf] of Object.entries({
+    'counts in its first byte': (count) => `020#${hex(count)}0011${hex(3 * count)}33444100`,
+    'counts in the first of six bytes': (count) => `020#${hex(count)}0011223344`,
+    'opens each frame with its id': () => '010#1000000000002000',
+    'sends six bytes on id 0': () => '000#050000000000',
+  })) {
+    it(`takes no device that ${device} for a MIT drive`, async () => {
+      const rig = await bench({ actuators: [{ canId: 1 }] });
+      let count = 0;
+      rig.every(4, () => rig.inject(frameOf(count++)));
+      assert.match((await diagnosis(rig)).message, /the bus carries other frames/);
+      assert.deepEqual((await rig.scan({ probe: true })).found, []);
+    });
+  }
+
+  it('lists the MIT drives of a log that lacks the commands, or in which they fell silent', () => {
+    const evidence = new Evidence({ now: () => 0 }, true);
+    const log = (times, ...texts) =>
+      Array(times)
+        .fill(texts)
+        .flat()
+        .forEach((text) => evidence.heard(frame(text)));
+    log(1, '001#017FFF7FF7FF4200');
+    log(20, '002#7FFF87F0003D684A', '002#027FFF7FF7FF4200');
+    log(100, '002#7FFF87F0003D684A');
+    for (let count = 0; count < 5000; count++) log(1, `020#${hex(count)}0011223344`);
+    assert.deepEqual(
+      evidence.drives().map(({ canId }) => canId),
+      [1, 2],
+    );
   });
 
   const errors = {

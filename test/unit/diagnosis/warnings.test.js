@@ -190,6 +190,28 @@ describe('warnings about an actuator that is online', () => {
     assert.ok(turned >= 10, `only ${turned} runs went past the end of the position field`);
   });
 
+  // Each reading catches the same moment of a cycle: the shaft at rest, or always at one speed.
+  for (const [motion, statusRate, period, targetOf, velocity, acceleration] of [
+    ['goes back and forth between readings', 10, 100, (count) => 0.09 * (count % 2), 20, 500],
+    ['steps on once a second', 2, 1000, (count) => 0.52 * count, 1.05, 12.6],
+    ['steps on with each reading', 20, 50, (count) => 0.035 * count, 3.14, 12.6],
+    ['steps on twice a second', 2, 500, (count) => 0.79 * count, 3.14, 12.6],
+  ]) {
+    it(`raises no alarm over a drive that reports at ${statusRate} Hz and ${motion}`, async () => {
+      for (const phase of [0, 37, 130]) {
+        const rig = await bench({ actuators: [SERVO], drives: [{ ...SERVO, statusRate }] });
+        rig.clock.advance(2100 + phase);
+        let count = 0;
+        rig.every(
+          period,
+          () => void rig.command({ mode: 'position', position: targetOf(++count), velocity, acceleration }),
+        );
+        rig.clock.advance(10_000);
+        assert.deepEqual([rig.sample().state, rig.warnings], ['active', []]);
+      }
+    });
+  }
+
   it('raises no alarm over the step of a real AK80-9', function () {
     const rows = readFileSync(samplePath(this, 'ak80-9_mit_step_1rad.csv'), 'utf8').trim().split('\n').slice(1);
     const check = new SpeedCheck();
