@@ -1,5 +1,4 @@
 import type { Firmware } from '../actuator/config';
-import type { Output } from '../actuator/setpoint';
 import type { Clock } from '../clock';
 import { driveId } from '../codec/fields';
 import type { CanFrame } from '../codec/frame';
@@ -8,11 +7,12 @@ import { checkConditions, type Conditions } from './conditions';
 import type { DriveSettings, SimulatedFirmware } from './firmware';
 import { MitFirmware } from './mit-firmware';
 import { SimulatedMotor } from './motor';
+import { ObservedDrive } from './observed-drive';
 import { ServoFirmware } from './servo-firmware';
 import { ServoLoops } from './servo-loops';
 
-/** One actuator on a simulated CAN bus. Its getters tell the truth as of now, whatever it says on the wire. */
-export class SimulatedDrive {
+/** One actuator on a simulated CAN bus. */
+export class SimulatedDrive extends ObservedDrive {
   readonly canId: number;
   readonly firmware: Firmware;
   private readonly loops: ServoLoops;
@@ -22,6 +22,7 @@ export class SimulatedDrive {
 
   /** `emit` takes the frames that the drive sends unprompted. It is only ever called from a timer. */
   constructor(clock: Clock, settings: DriveSettings, emit: (frame: CanFrame) => void) {
+    super();
     this.canId = driveId(settings.canId);
     this.firmware = settings.firmware;
     this.loops = new ServoLoops(clock, new SimulatedMotor(settings.motor));
@@ -32,37 +33,6 @@ export class SimulatedDrive {
     } else if (settings.ranges) this.program = new MitFirmware(clock, this.loops, settings, settings.ranges);
     else throw new AkError('AK_BAD_CONFIG', `Simulated MIT drive ${this.canId} needs its velocity and torque ranges.`);
     this.impose({ power: true, position: settings.position });
-  }
-
-  /** rad from the drive's origin, neither wrapped nor saturated. */
-  get position(): number {
-    return this.caughtUp().position;
-  }
-
-  /** rad from a mark on the housing: unlike `position`, it changes only when the shaft moves. */
-  get shaftPosition(): number {
-    return this.caughtUp().motor.position;
-  }
-
-  get velocity(): number {
-    return this.caughtUp().motor.velocity;
-  }
-
-  get torque(): number {
-    return this.caughtUp().motor.torque;
-  }
-
-  get current(): number {
-    return this.caughtUp().motor.current;
-  }
-
-  get temperature(): number {
-    return this.caughtUp().motor.temperature;
-  }
-
-  /** The command being carried out, in SI units. */
-  get output(): Output | undefined {
-    return this.caughtUp().output;
   }
 
   /** MIT: in motor mode. Servo and V3: carrying out a command other than 0 A. */
@@ -92,7 +62,7 @@ export class SimulatedDrive {
     this.program.update();
   }
 
-  private caughtUp(): ServoLoops {
+  protected caughtUp(): ServoLoops {
     this.program.update();
     return this.loops;
   }

@@ -1,10 +1,10 @@
 import { serialFaultNumber, SERIAL_FAULT_CODES } from '../../actuator/serial-faults';
-import type { Output } from '../../actuator/setpoint';
 import type { Clock } from '../../clock';
 import { type BlockKind, encodeSerialFrame, SerialParser } from '../../codec/serial';
 import { AkError } from '../../errors';
 import { checkConditions, type Conditions } from '../conditions';
 import { SimulatedMotor } from '../motor';
+import { ObservedDrive } from '../observed-drive';
 import { ServoLoops } from '../servo-loops';
 import type { Board, Program, ProgramName, SerialDriveSettings } from './board';
 import { Bootloader } from './bootloader';
@@ -20,8 +20,8 @@ const MAX_UNSENT = 64 * 1024;
 const OVERHEATED = 100;
 const BOARD_TOO_HOT = 5;
 
-/** One actuator at the far end of a serial line: bytes in, bytes out. Its getters tell the truth as of now. */
-export class SimulatedSerialDrive {
+/** One actuator at the far end of a serial line: bytes in, bytes out. */
+export class SimulatedSerialDrive extends ObservedDrive {
   private readonly board: Board;
   private readonly parser: SerialParser;
   private running?: { name: ProgramName; program: Program };
@@ -39,6 +39,7 @@ export class SimulatedSerialDrive {
     settings: SerialDriveSettings,
     private readonly emit: (bytes: Uint8Array) => void,
   ) {
+    super();
     const generation = settings.firmware === 'v3' ? 'v3' : 'v2';
     const loops = new ServoLoops(clock, new SimulatedMotor(settings.motor));
     const fault = (): number => this.imposedFault || (loops.motor.temperature >= OVERHEATED ? BOARD_TOO_HOT : 0);
@@ -65,29 +66,6 @@ export class SimulatedSerialDrive {
   /** Undefined while the drive is off or starting. */
   get program(): ProgramName | undefined {
     return this.running?.name;
-  }
-
-  /** rad from the drive's origin. */
-  get position(): number {
-    return this.caughtUp().position;
-  }
-
-  /** rad from a mark on the housing: unlike `position`, it changes only when the shaft moves. */
-  get shaftPosition(): number {
-    return this.caughtUp().motor.position;
-  }
-
-  get velocity(): number {
-    return this.caughtUp().motor.velocity;
-  }
-
-  get torque(): number {
-    return this.caughtUp().motor.torque;
-  }
-
-  /** The command being carried out, in SI units. */
-  get output(): Output | undefined {
-    return this.caughtUp().output;
   }
 
   /** In MIT motor mode, or carrying out a command other than 0 A. */
@@ -136,7 +114,7 @@ export class SimulatedSerialDrive {
     this.cancelFlush?.();
   }
 
-  private caughtUp(): ServoLoops {
+  protected caughtUp(): ServoLoops {
     const { loops } = this.board;
     loops.update();
     if (this.board.fault !== 0) loops.release();
