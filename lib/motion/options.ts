@@ -107,6 +107,15 @@ export function paceOf(options: MotionOptions, config: ActuatorConfig, envelope:
   };
 }
 
+/**
+ * The pace without a low speed scale's softening. At 0.1, an actuator that is going at full speed would otherwise take
+ * a hundred times as far to stop.
+ */
+export function responseOf(pace: Pace, scale: number): Pace {
+  const slowed = Math.min(scale, 1);
+  return { velocity: pace.velocity, acceleration: pace.acceleration / slowed ** 2, jerk: pace.jerk / slowed ** 3 };
+}
+
 /** The gains with which a drive that takes MIT fields follows the path. */
 export function gainsOf(options: MotionOptions, config: ActuatorConfig): Gains {
   const usual = defaultGains(config);

@@ -1,8 +1,8 @@
 import { Envelope, type Reach } from './check';
 import { type Kinematics, atRest, durationOf } from './curve';
-import { type MotionOptions, checkPaceUnits, paceOf } from './options';
+import { type MotionOptions, checkPaceUnits, paceOf, responseOf } from './options';
 import { RAMP_STEEPNESS } from './playhead';
-import { type Pace, planMove } from './profile';
+import { type Pace, planMove, tamed } from './profile';
 import { Course, type Leg, type Route, type TrackLeg } from './route';
 import type { Script, Trajectory, Waypoints } from './script';
 import { lapOf } from './seam';
@@ -14,10 +14,14 @@ import { type Series, type Track, lastOf, trackOf } from './track';
 const RECORDING_SMOOTHING = 0.15;
 /** The longest that a trajectory which starts or ends in motion is eased, in seconds. It loses half of that. */
 const MAX_EASE = 0.25;
+/** Of the top speed: more than rounding adds to a move that is cruising at it. */
+const TOO_FAST = 1.001;
 
 export interface AxisPlan {
   envelope: Envelope;
   pace: Pace;
+  /** For pauses, changes of speed, and slowing an actuator that is faster than `pace`. */
+  response: Pace;
   /** Where the approach has to bring it. */
   start: number;
   /** What follows the approach. */
@@ -47,7 +51,8 @@ export function* planScript(script: Script, stances: readonly Stance[], options:
     const { position, reach } = stances[axis];
     const envelope = new Envelope(config, reach);
     const pace = paceOf(options, config, envelope, scale);
-    return { envelope, pace, start: position, route: { first: [], repeat: [] }, trackSpeed: 0 };
+    const response = responseOf(pace, scale);
+    return { envelope, pace, response, start: position, route: { first: [], repeat: [] }, trackSpeed: 0 };
   });
   if (script.kind === 'waypoints') yield* planWaypoints(script, axes, options);
   else yield* planTrajectory(script, axes, options);
@@ -70,7 +75,11 @@ function startOf(axes: readonly AxisPlan[]): number[] {
 }
 
 function moveLegs(axes: readonly AxisPlan[], from: readonly Kinematics[], to: readonly number[]): Leg[] {
-  const { duration, curves } = planMove(axes.map(({ pace }, axis) => ({ from: from[axis], to: to[axis], pace })));
+  const moves = axes.map(({ pace, response }, axis) => {
+    const entry = Math.abs(from[axis].velocity) > pace.velocity * TOO_FAST ? response : pace;
+    return { from: tamed(from[axis], entry), to: to[axis], pace, entry };
+  });
+  const { duration, curves } = planMove(moves);
   curves.forEach((curve, axis) => axes[axis].envelope.checkCurve(curve));
   return curves.map((curve) => ({ duration, curve }));
 }

@@ -11,6 +11,8 @@ export interface AxisMove {
   from: Kinematics;
   to: number;
   pace: Pace;
+  /** For the change from the present motion to the cruising speed, where that is not `pace`. */
+  entry?: Pace;
 }
 
 export interface Move {
@@ -43,6 +45,14 @@ function isStill({ from }: AxisMove): boolean {
   return from.velocity === 0 && from.acceleration === 0;
 }
 
+/** Drops the part of an inherited acceleration that a gentler pace could not take away before passing its top speed. */
+export function tamed(from: Kinematics, { velocity, acceleration, jerk }: Pace): Kinematics {
+  const sign = Math.sign(from.acceleration);
+  const room = Math.max(velocity, Math.abs(from.velocity)) - sign * from.velocity;
+  const most = Math.min(acceleration, Math.sqrt(2 * jerk * room));
+  return Math.abs(from.acceleration) > most ? { ...from, acceleration: sign * most } : from;
+}
+
 /** Paces that give every axis the same shape of curve, so that together they move in a straight line. */
 function inProportion(moves: readonly AxisMove[]): AxisMove[] {
   const distances = moves.map(({ from, to }) => Math.abs(to - from.position));
@@ -53,7 +63,7 @@ function inProportion(moves: readonly AxisMove[]): AxisMove[] {
     const distance = distances[axis];
     if (distance <= NEGLIGIBLE) return move;
     const pace = { velocity: velocity * distance, acceleration: acceleration * distance, jerk: jerk * distance };
-    return { ...move, pace };
+    return { from: move.from, to: move.to, pace };
   });
 }
 
@@ -82,9 +92,9 @@ function phasesOf({ speedUp, cruise, slowDown }: Run): Phase[] {
   return [...speedUp, { duration: cruise, jerk: 0 }, ...slowDown];
 }
 
-function quickestRun({ from, to, pace }: AxisMove): Run {
+function quickestRun({ from, to, pace, entry = pace }: AxisMove): Run {
   const runAt = (speed: number): Run => ({
-    speedUp: changeSpeed(from, speed, pace),
+    speedUp: changeSpeed(from, speed, entry),
     speed,
     cruise: 0,
     slowDown: changeSpeed({ ...atRest(0), velocity: speed }, 0, pace),
@@ -97,7 +107,7 @@ function quickestRun({ from, to, pace }: AxisMove): Run {
   let low = 0;
   let high = pace.velocity;
   // Slowing in two steps can take more room than in one, so the present speed may fit where a lower one does not.
-  const present = sign * settledVelocity(from, pace.jerk);
+  const present = sign * settledVelocity(from, entry.jerk);
   if (present > 0 && present < high && fits(present)) low = present;
   if (fits(high)) low = high;
   for (let step = 0; step < BISECTIONS && low < high; step += 1) {
@@ -113,10 +123,10 @@ function quickestRun({ from, to, pace }: AxisMove): Run {
  * Makes a run last `duration`. Cruising for longer would go too far, and stopping at once not far enough; the right
  * mean of the two arrives exactly, and keeps every bound that both keep.
  */
-function stretch({ from, to, pace }: AxisMove, run: Run, duration: number): Curve {
+function stretch({ from, to, pace, entry = pace }: AxisMove, run: Run, duration: number): Curve {
   const spare = duration - durationOf(phasesOf(run));
   if (run.speed === 0 || spare <= 0) return { from, to, phases: phasesOf(run) };
-  const stop = changeSpeed(from, 0, pace);
+  const stop = changeSpeed(from, 0, entry);
   const needed = to - endOf(from, stop).position;
   const share = needed / (needed + run.speed * spare);
   return { from, to, phases: mix(phasesOf({ ...run, cruise: run.cruise + spare }), stop, share) };

@@ -35,7 +35,7 @@ export function steer(
       courses.forEach((course, axis) => {
         const { velocity } = course.sample(from.played + (stretch * sample) / SAMPLES);
         const change = Math.abs(velocity * (rate - from.rate));
-        ramp = Math.max(ramp, (RAMP_STEEPNESS * change) / plan.axes[axis].pace.acceleration);
+        ramp = Math.max(ramp, (RAMP_STEEPNESS * change) / plan.axes[axis].response.acceleration);
       });
     }
   }

@@ -128,7 +128,7 @@ export class Motion {
     const axis = this.joints.indexOf(joint);
     const { position, velocity, acceleration } = this.courses[axis].at(this.playhead, time);
     // On a track with rounded positions the acceleration is mostly noise, which would throw the blend far out.
-    const most = this.loaded.plan.axes[axis].pace.acceleration;
+    const most = this.loaded.plan.axes[axis].response.acceleration;
     return { position, velocity, acceleration: clamp(acceleration, -most, most) };
   }
 
@@ -138,7 +138,7 @@ export class Motion {
     const cues = joints.map((joint) => {
       const axis = this.joints.indexOf(joint);
       const approach = this.courses[axis].route.first[0];
-      return { id: joint.config.id, approach, parts: parts[axis], pace: plan.axes[axis].pace, gains: gains[axis] };
+      return { id: joint.config.id, approach, parts: parts[axis], pace: plan.axes[axis].response, gains: gains[axis] };
     });
     const ending = await asking(joints[0], line.call('motionPlay', { motion, cues, playhead: this.playhead, ttl }));
     if (typeof ending === 'string') return ending;

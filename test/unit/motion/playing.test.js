@@ -154,6 +154,49 @@ describe('a motion in the link', () => {
     await fc.assert(property, { seed: 6, numRuns: Number(process.env.RIG_RUNS ?? 12) });
   });
 
+  for (const [what, msg, wait, farthest] of [
+    ['at a tenth of the speed', { speed: 0.1 }, 600, 108],
+    ['at half the speed', { speed: 0.5 }, 200, 100.1],
+    ['with less acceleration', { acceleration: 20 }, 200, 100.1],
+    ['with less jerk', { jerk: 100 }, 200, 250],
+  ]) {
+    it(`neither speeds up nor runs away when a new target comes ${what}`, async () => {
+      const { clock, send, joint } = await motionRig({ joint: {} });
+      send(180);
+      await clock.run(wait);
+      const move = send(100, msg);
+      await clock.run(8000);
+      assert.equal(move.outcome, 'done');
+      const reached = Math.max(...joint.setpoints().map(({ degrees }) => degrees));
+      assert.ok(reached <= farthest, `it reached ${reached}°`);
+      assertGentle(joint);
+    });
+  }
+
+  it('stops as gently as ever when a slow blend is sped up', async () => {
+    const { clock, send, joint } = await motionRig({ joint: {} });
+    send(180);
+    await clock.run(600);
+    const move = send(300, { speed: 0.1 });
+    await clock.run(1000);
+    send({ speed: 1 });
+    await clock.run(2000);
+    assert.equal(move.outcome, 'done');
+    assertGentle(joint);
+  });
+
+  it('speeds up and pauses at the set acceleration, however slowly it started', async () => {
+    const { clock, send, joint } = await motionRig({ joint: {} });
+    send('time,position\n0,0\n0.1,18\n5,900', { speed: 0.1 });
+    await clock.run(1500);
+    send({ speed: 1 });
+    await clock.run(1000);
+    assert.ok(targetAt(joint, 2600) - targetAt(joint, 2500) > 18);
+    send('pause');
+    await clock.run(1000);
+    assert.equal(targetAt(joint, 3200), targetAt(joint, 3600));
+  });
+
   it('ends a replaced move quietly', async () => {
     const { clock, send } = await motionRig({ joint: {} });
     const first = send(360);

@@ -20,6 +20,7 @@ const anyState = fc.record({
   from: fc.record({ position: positions, velocity: between(-60, 60), acceleration: between(-100, 100) }),
   to: positions,
   pace: fc.record({ velocity: between(1, 40), acceleration: between(5, 300), jerk: between(50, 5000) }),
+  entry: fc.option(fc.constant({ velocity: 40, acceleration: 3000, jerk: 1e5 }), { nil: undefined, freq: 2 }),
 });
 
 function assertArrives(curve) {
