@@ -112,6 +112,33 @@ describe('an R-link on a pseudo-terminal, in a real Node-RED', function () {
     });
   }
 
+  for (const firmware of ['servo', 'v3']) {
+    it(`sends every other command of the manual to ${firmware} firmware`, async () => {
+      plugIn({ firmware, position: 2.5 * Math.PI });
+      await red.deploy(serviceFlow());
+      assert.deepEqual(await service('single-turn'), { degrees: 90 });
+      assert.deepEqual(await service('multi-turn'), { degrees: 450 });
+
+      const raw = { id: 'raw', type: 'ak-servo', actuator: 'joint', wires: [['moved']] };
+      const save = { id: 'save', type: 'ak-set-origin', actuator: 'joint', mode: 'permanent', wires: [['zeroed']] };
+      await red.deploy([...controlFlow({ firmware }), raw, save]);
+      await red.sample('samples', ({ state }) => state === 'idle');
+      await red.ask('save', {}, 'zeroed');
+      assert.equal(drive.flashWrites, 1);
+      const commands = {
+        'position-direct': { position: 1, direct: true },
+        handbrake: { handbrake: 1 },
+        brake: { brake: 1 },
+        current: { current: 0.01 },
+        duty: { duty: 0.01 },
+      };
+      for (const [mode, payload] of Object.entries(commands)) {
+        await red.ask('raw', { payload }, 'moved');
+        await until(() => drive.output?.mode === mode);
+      }
+    });
+  }
+
   it('follows a planned move, and passes a serial fault through the fault filter', async () => {
     plugIn();
     await deployControl();
