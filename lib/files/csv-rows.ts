@@ -94,9 +94,15 @@ export function* eachRow(
 ): Work<void> {
   let row = first;
   let open = '';
+  const rowOfNumbers = new RegExp(`\\n *[+-]?[.,]?\\d[\\d.,e+-]* *${delimiter} *[+-]?[.,]?\\d`, 'i');
   for (const piece of pieces) {
     open += piece;
     const rows = cellsOf(open, delimiter);
+    // Two stray quotes, such as ditto marks in a column of notes, would make one cell of the rows between them.
+    const merged =
+      open.includes('"') && rows ? rows.findIndex((cells) => cells.some((cell) => rowOfNumbers.test(cell))) : -1;
+    if (merged >= 0)
+      throw badInput(`row ${row + merged} opens a quotation mark that takes in the next rows; remove it`);
     if (rows) open = '';
     if (open.length > MAX_ROW_LENGTH) break;
     for (const cells of rows ?? []) take(cells, row++);

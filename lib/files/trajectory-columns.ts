@@ -3,7 +3,7 @@ import { badInput } from '../actuator/payload';
 import { parseQuantity, quote } from '../actuator/quantity';
 
 export type Field = 'position' | 'velocity' | 'torque';
-type Role = Field | 'time' | 'timestamp' | 'actuator' | 'measured' | 'unused';
+type Role = Field | 'time' | 'timestamp' | 'actuator' | 'units' | 'measured' | 'unused';
 
 /** The actuators that a payload can mean. */
 export interface Roster {
@@ -29,6 +29,7 @@ const NAMES: Record<Role, string> = {
   velocity: 'velocity, velocities, vel, v, speed, angular velocity, omega, ω, qd, dq, qdot',
   torque: 'torque, tau, τ, trq, effort, feed forward, feedforward, ff, torque ff, tau ff',
   actuator: 'actuator, joint, axis, motor',
+  units: 'unit, units',
   measured: 'state, temperature, voltage, fault',
   unused:
     'acceleration, acc, accel, jerk, current, target, limit, ' +

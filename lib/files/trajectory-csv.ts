@@ -17,7 +17,7 @@ const WORKBOOKS = ['PK\x03\x04', 'ÐÏ\x11'];
 interface Header {
   delimiter: string;
   cells: string[];
-  /** From a second line, as instruments write them. */
+  /** From the line below or above, as instruments write them. */
   units?: string[];
   /** Lines up to and including the header. */
   lines: number;
@@ -47,7 +47,6 @@ export function* readTrajectoryCsv(source: Source, roster: Roster): Work<Traject
     if (head.length > lines) yield `${head.slice(lines).join('\n')}\n`;
     yield* pieces;
   }
-  // Columns without a heading are the row numbers that pandas and R write first. Later ones have to be empty.
   const width = cells.findLastIndex((cell) => cell.trim() !== '') + 1;
   yield* eachRow(body(), delimiter, lines + 1, (values, row) => {
     if (isComment(values)) return;
@@ -66,11 +65,21 @@ function split(line: string, delimiter: string): string[] {
 
 /** A spreadsheet's errors, such as #DIV/0! and #N/A, start as a comment does. */
 function isComment([first, ...others]: readonly string[]): boolean {
-  return first.startsWith('#') && !(others.length > 0 && /^#[^\s\da-z]+\d?[!?]?$/.test(first));
+  return /^\s*#/.test(first) && !(others.length > 0 && /^\s*#[^\s\da-z]+\d?[!?]?$/.test(first));
 }
 
 function hasContent(line: string): boolean {
-  return /[^\s,;"]/.test(line) && !line.startsWith('#');
+  return /[^\s,;"]/.test(line) && !/^\s*#/.test(line);
+}
+
+/** The cells of a line of units. One that is not plainly such, like a comment or a title, has to name an angle. */
+function unitsIn(line: string | undefined, delimiter: string, time: number, below: boolean): string[] | undefined {
+  const text = line?.replace(/^\s*#/, '') ?? '';
+  const units = split(text, delimiter).map((cell) => cell.replace(/[()[\]-]/g, '').trim());
+  const timed = scaleOf('time', units[time] ?? '') !== undefined;
+  if (timed && below && text === line) return units;
+  const angled = units.some((unit) => scaleOf('position', unit) !== undefined);
+  return angled && (timed || units[time] === '') ? units : undefined;
 }
 
 /** The header is a line with a time column. A title can look like one too, but has no numbers below it. */
@@ -84,9 +93,9 @@ function* findHeader(head: readonly string[]): Work<Header> {
       const time = cells.findIndex((cell) => isTime(readHeading(cell, { all: [] })));
       if (time < 0 || cells.filter((cell) => cell.trim() !== '').length < 2) continue;
 
-      const header: Header = { delimiter, cells, lines: index + 1 };
-      const units = split(head[index + 1] ?? '', delimiter).map((cell) => cell.replace(/[()[\]-]/g, '').trim());
-      if (scaleOf('time', units[time] ?? '') !== undefined) Object.assign(header, { units, lines: index + 2 });
+      const second = unitsIn(head[index + 1], delimiter, time, true);
+      const units = second ?? unitsIn(head[index - 1], delimiter, time, false);
+      const header: Header = { delimiter, cells, units, lines: index + (second ? 2 : 1) };
       const below = split(head.slice(header.lines).find(hasContent) ?? '', delimiter);
       if (/^\s*[+-]?[.,]?\d/.test(below[time] ?? '')) return header;
       candidates.push(header);

@@ -14,6 +14,8 @@ export interface Layout {
   time?: Column;
   /** Each row is for the actuator that this column names. */
   actuator?: Column;
+  /** Each row says here what its positions are in. */
+  units?: Column;
   /** Columns that name no actuator. */
   plain: FieldColumns;
   named: Map<ActuatorConfig, FieldColumns>;
@@ -41,12 +43,18 @@ export function layoutOf(cells: readonly string[], roster: Roster, units: readon
     const group: typeof others = (actuator && layout.named.get(actuator)) ?? (isField ? layout.plain : others);
     const twin = group[role];
     if (twin) throw badInput(`${quote(twin.text)} and ${quote(heading.text)} both give the ${role}; remove one`);
-    group[role] = { ...heading, unit: heading.unit ?? (units[index] || undefined), index };
+    group[role] = { ...heading, unit: agreedUnit(heading, units[index] || undefined), index };
   });
   layout.time = others.time ?? others.timestamp;
   layout.actuator = others.actuator;
+  layout.units = others.units;
   layout.recorded = measured && others.actuator !== undefined;
   return layout;
+}
+
+function agreedUnit({ text, role, unit }: Heading, other?: string): string | undefined {
+  if (unit === undefined || other === undefined || scaleOf(role, unit) === scaleOf(role, other)) return unit ?? other;
+  throw badInput(`${quote(text)} disagrees with ${quote(other)} in the line of units; correct one of them`);
 }
 
 export function unknownColumn(text: string, roster: Roster): Error {

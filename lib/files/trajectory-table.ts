@@ -29,6 +29,8 @@ interface Lane {
   scales: Record<Field, number>;
   actuator: ActuatorConfig;
   rows: SeriesBuilder;
+  /** The last cell of the units column that was found to be right. */
+  units?: unknown;
 }
 
 export function tooManyRows(limit: number): Error {
@@ -87,8 +89,12 @@ export class TrajectoryTable {
   add(cells: readonly unknown[], row: number): void {
     const { actuator, plain, recorded, unknown } = this.layout;
     if (isBlank(cells[this.time.index]) && cells.every(isBlank)) return;
-    for (const { index, text } of unknown) {
-      if (text !== '' && isNumeric(cells[index])) throw unknownColumn(text, this.roster);
+    for (let count = 0; count < unknown.length; count += 1) {
+      const { index, text } = unknown[count];
+      // Leading columns without a heading are the row numbers that pandas and R write.
+      if ((text === '' && index === count) || !isNumeric(cells[index])) continue;
+      if (text !== '') throw unknownColumn(text, this.roster);
+      throw badInput(`column ${index + 1} has a number in row ${row} but no heading; give it one, or remove it`);
     }
     // A recording has a row without readings wherever its drive was offline.
     const name = actuator ? nameIn(cells[actuator.index]) : '';
@@ -188,6 +194,7 @@ export class TrajectoryTable {
         `row ${row}: ${this.time.text} ${quote(cells[this.time.index])} is not after that of ${before}; times must rise`,
       );
     }
+    if (this.layout.units) this.checkUnits(lane, cells[this.layout.units.index], row);
     const position = this.readValue(lane, 'position', cells, row);
     rows.add(
       row,
@@ -196,6 +203,17 @@ export class TrajectoryTable {
       this.readValue(lane, 'velocity', cells, row),
       this.readValue(lane, 'torque', cells, row),
     );
+  }
+
+  private checkUnits(lane: Lane, cell: unknown, row: number): void {
+    if (cell === lane.units || isBlank(cell)) return;
+    if (typeof cell !== 'string' || scaleOf('position', cell) !== lane.scales.position) {
+      throw badInput(
+        `row ${row}: the unit is ${quote(cell)}, which is not what the positions of ${lane.actuator.name} are read in; ` +
+          'put it in the heading, as in "position (deg)", or set msg.units',
+      );
+    }
+    lane.units = cell;
   }
 
   private readValue(lane: Lane, field: Field, cells: readonly unknown[], row: number): number {

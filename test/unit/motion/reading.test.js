@@ -51,6 +51,11 @@ describe('reading a trajectory from CSV', () => {
     'units in camel case': 'timeMs,angleDeg\n0,0\n500,22.5\n2000,-90',
     'units in brackets': 'Time [µs],Position (rev)\n0,0\n500000,0.0625\n2e6,-0.25',
     'units on a second line': 'time,position\nms,[turns]\n0,0\n500,0.0625\n2000,-0.25',
+    'units in a comment': 'time,position\n# ms, turns\n0,0\n500,0.0625\n2000,-0.25',
+    'units above the header': '# ms,rev\ntime,position\n0,0\n500,0.0625\n2000,-0.25',
+    'a unit for the position alone': 'time,position\n,rev\n0,0\n0.5,0.0625\n2,-0.25',
+    'comments that only resemble units': '# min,max\ntime,position\n# min,max\n0,0\n  # deg\n0.5,22.5\n2,-90',
+    'a column of units that agrees': 'time,position,unit\n0,0,deg\n0.5,22.5,\n2,-90,°',
     'units in the cells': 'time,position\n0 s,0\n500 ms,22.5°\n2s,-0.25 rev',
     'grouped digits': 'time (us),position\n0,0\n"500,000.0",22.5\n2 000 000,-90',
     'seconds since 1970': 'timestamp,position\n1790000000,0\n1790000000.5,22.5\n1790000002,-90',
@@ -113,6 +118,10 @@ describe('reading a trajectory from CSV', () => {
     'two position columns': ['time,pos,angle\n0,0,0\n1,9,9', /"pos" and "angle" both/],
     'an unknown unit': ['time,position (mm)\n0,0\n1,9', /cannot be in "mm"/],
     'an unknown unit of time': ['time (frames),position\n0,0\n1,9', /cannot be in "frames"/],
+    'a column of units that disagrees': ['time,position,Unit\n0,0,deg\n1,1,rad', /row 3: the unit is "rad"/],
+    'a line of units that disagrees': ['time,pos (rad)\ns,deg\n0,0\n1,9', /"pos \(rad\)" disagrees with "deg"/],
+    'numbers without a heading': ['time,,position\n0,0,0\n1,5,9', /column 2 has a number in row 2 but no heading/],
+    'ditto marks': ['time,position,note\n0,0,up\n1,5,"\n2,9,"\n3,0,down', /row 3 opens a quotation mark that takes/],
     'an empty cell': ['time,position\n0,0\n1,\n2,9', /row 3: position is ""/],
     'a missing cell': ['time,position\n0,0\n1\n2,9', /row 3: position is missing/],
     'text for a number': ['time,position\n0,0\n1,NaN', /row 3: position is "NaN"/],
@@ -260,6 +269,10 @@ describe('reading other payloads', () => {
         [0, 22.5],
       ],
     });
+    refuses(
+      [0, 1].map((time) => ({ time, position: time, units: 'rad' })),
+      /row 1: the unit is "rad"/,
+    );
     refuses([{ 'time;position': '0;0' }], /csv node's separator/);
     refuses([{ time: 0, position: 0 }, { time: 1 }], /row 2: position is missing/);
     refuses({ time: 0, position: 0 }, /one row of a trajectory/);
