@@ -1,6 +1,6 @@
 import { quote } from '../actuator/quantity';
 import { analyserReader } from './analyser-csv';
-import { readCandumpLine, type LogEntry, type LogLine } from './candump';
+import { readCandumpLine, stampOf, type LogEntry, type LogLine } from './candump';
 import { createDecoder, detectEncoding } from './text';
 
 /** No layout comes near it. The rest of a longer line is dropped unread. */
@@ -12,6 +12,8 @@ const MOST_LINES_NAMED = 5;
 
 /** What loggers and people put between frames: rules, comments, and `candump -e`'s accounts of errors. */
 const REMARK = /^(\s*([-=*#;`]|\/\/)|\t[a-z-]+(\{.*\})?$)/;
+/** Where `candump -e` does not know an error's class, its account is the frame over again. */
+const REPEATED_ERROR = /^\t[\da-f]{8}\s.*ERRORFRAME$/i;
 /** Before the first frame, only a line that sets out as one is worth a complaint. */
 const LIKE_A_FRAME = /^\(\s*\d|\b[\da-f]{3,8}(#|\s+\[\d)|^0x/i;
 // eslint-disable-next-line no-control-regex -- the colours of `candump -c`, and what old editors end a file with
@@ -28,6 +30,7 @@ export class BusLogReader {
   private afterReturn = false;
   private lines = 0;
   private characters = 0;
+  private passed = 0;
   private started = false;
   private firstText?: string;
   private firstComplaint?: string;
@@ -68,13 +71,16 @@ export class BusLogReader {
       .slice(0, LONGEST_LINE)
       .replace(TERMINAL_MARKS, '')
       .replace(/^[\uFEFF ]+|\s+$/g, '');
-    if (line.trim() === '') return undefined;
+    if (line.trim() === '' || REPEATED_ERROR.test(line)) return undefined;
     const read =
       raw.length > LONGEST_LINE ? 'unreadable' : this.readLine(this.readLine === readCandumpLine ? line.trim() : line);
     if (typeof read !== 'string') {
       this.started = true;
+      if (this.passed > 0) read.passed = this.passed;
+      this.passed = 0;
       return read;
     }
+    this.passed += stampOf(line.trim());
     const where = `line ${this.lines}, ${quote(line)},`;
     this.firstText ??= `${where} is not a frame`;
     if (read === 'other') return undefined;

@@ -1,7 +1,10 @@
 import type { CanFrame } from '../codec/frame';
 
-/** One line of a bus log. `time` is in ms, counted as the log counts it. */
-export type LogEntry = { time?: number; channel?: string } & (
+/**
+ * One line of a bus log. `time` is in ms, counted as the log counts it. `passed` is the sum of the times on the lines
+ * that were passed over since the entry before.
+ */
+export type LogEntry = { time?: number; passed?: number; channel?: string } & (
   { kind: 'frame'; frame: CanFrame } | { kind: 'error'; classes: number; data: Uint8Array }
 );
 
@@ -53,6 +56,11 @@ export function readCandumpLine(line: string): LogLine {
   return { kind: 'frame', time, channel, frame: { id: id & EXTENDED_MASK, extended, data } };
 }
 
+/** The time that a line opens with, or 0. */
+export function stampOf(line: string): number {
+  return readTime(STAMP.exec(line)?.[1] ?? '') || 0;
+}
+
 function readTime(text: string): number {
   if (/^\d{1,11}([.,]\d+)?$/.test(text)) return Math.round(Number(text.replace(',', '.')) * 1e6) / 1000;
   const date = DATE.exec(text);
@@ -73,8 +81,10 @@ function columnData(count: string, text: string): Uint8Array | 'other' | 'unread
   // `-a` adds the bytes as text, in quotes.
   const bytes = text
     .replace(/('.*|ERRORFRAME)$/, '')
-    .split(/\s+/)
+    .split(/[\s`]+/)
     .filter(Boolean);
+  // `-S` prints them backward, with backticks between.
+  if (/^[\da-f]+`/i.test(text)) bytes.reverse();
   const radix = bytes.every((byte) => /^[\da-f]{2}$/i.test(byte)) ? 16 : 2;
   if (bytes.length !== length || (radix === 2 && !bytes.every((byte) => /^[01]{8}$/.test(byte)))) return 'unreadable';
   return Uint8Array.from(bytes, (byte) => parseInt(byte, radix));

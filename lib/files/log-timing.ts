@@ -17,6 +17,8 @@ export interface Moment {
 /** Works out when each entry of a log happened. */
 export class LogTiming {
   private readonly deltas: boolean;
+  /** `candump -H` prints zeros for an adapter that has no clock. */
+  private readonly blank: boolean;
   private previous?: number;
   private first?: number;
   private offset?: number;
@@ -27,11 +29,13 @@ export class LogTiming {
     private readonly epoch: number,
   ) {
     this.deltas = areDeltas(head.flatMap(({ time }) => time ?? []));
+    this.blank = head.length > 2 && head.every(({ time }) => time === 0);
   }
 
-  next({ time: written }: LogEntry): Moment {
+  next({ time: stamp, passed = 0 }: LogEntry): Moment {
+    const written = this.blank ? undefined : stamp;
     const { previous } = this;
-    const time = written !== undefined && this.deltas ? (previous ?? 0) + written : written;
+    const time = written !== undefined && this.deltas ? (previous ?? 0) + passed + written : written;
     const gap = time === undefined || previous === undefined ? UNTIMED_GAP : time - previous;
     const offset = this.offset === undefined ? 0 : this.offset + Math.min(Math.max(gap, 0), LONGEST_GAP);
     this.offset = offset;

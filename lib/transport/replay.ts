@@ -39,7 +39,7 @@ function logProblem(path: string, error: unknown): Problem {
   }
   const remedy = code
     ? 'Check that Node-RED may read it.'
-    : "Give a log from candump or ak-record, or a logic analyser's CSV.";
+    : "Give a log from candump or ak-record, or a logic analyser's CSV. asc2log converts a Vector .asc file.";
   return { code: 'bad-log', message: `${path} cannot be replayed: ${messageOf(error)}. ${remedy}` };
 }
 
@@ -102,7 +102,7 @@ class Replay implements CanTransport {
     for (let entries = head; entries.length > 0; entries = await this.read()) {
       for (const entry of entries) {
         const { offset, timestamp } = timing.next(entry);
-        if (this.clock.now() < start + offset) await this.until(start + offset);
+        if (!this.closed && this.clock.now() < start + offset) await this.until(start + offset);
         if (this.closed) return;
         this.deliver(entry, timestamp);
       }

@@ -70,6 +70,15 @@ describe('the replay adapter', () => {
       assert.equal(frames.length, 2001);
     });
 
+    it('closes without waiting out a gap that begins while it reads', async () => {
+      const later = '(1771611999.000000) can1 0000296F#0017000000003500\n';
+      const { frames, clock, transport } = await play(save('gap.log', statusLine(0) + '\n'.repeat(16300) + later));
+      clock.advance(300);
+      while (frames.length === 0) await Promise.resolve();
+      await transport.close();
+      assert.equal(frames.length, 1);
+    });
+
     it('counts error frames, plays one interface, and names the line that it skips', async () => {
       const log = `${servoLog(2)}(1771611912.0) can1 20000088#0000040000000000\ngarbled 12\n(1771611912.0) can0 001#00\n`;
       const { frames, errors, warnings, ends } = await play(save('mixed.log', log), hurried());

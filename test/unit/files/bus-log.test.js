@@ -23,6 +23,7 @@ const LOG = FRAMES.map((text, index) => `(1700000000.0${index}0000) can0 ${text}
 describe('a bus log', () => {
   const [long, short] = ['00 17 00 00 00 00 35 00', '17 3A 42 7F F7 FF'];
   const binary = (hex) => hex.replace(/\w\w/g, (byte) => parseInt(byte, 16).toString(2).padStart(8, '0'));
+  const swapped = (hex) => hex.split(' ').reverse().join('`');
   const prefixed = (hex) => hex.replace(/\w\w/g, '0x$&');
   const forms = {
     'candump -L': LOG,
@@ -32,6 +33,7 @@ describe('a bus log', () => {
     'candump -ta -a': ` (1700000000.000000)  can0  0000296F   [8]  ${long}   '......5.'\n (1700000000.010000)  can0  017   [6]  ${short}    '.:B ''.'\n`,
     'candump -tA -x': ` (2026-02-21 03:25:11.926620)  can0  RX - -  0000296F   [8]  ${long}\n (2026-02-21 03:25:11.936620)  can0  TX - -  017   [6]  ${short}\n`,
     'candump -i': `can0 0000296F [8] ${binary(long)}\ncan0 017 [6] ${binary(short)}\n`,
+    'candump -S': `can0 0000296F [8] ${swapped(long)}\ncan0 017 [6] ${swapped(short)}\n`,
     'candump -c': `  \x1b[1m\x1b[31mcan0\x1b[0m  0000296F   [8]  ${long}\n  \x1b[1m\x1b[31mcan0\x1b[0m  017   [6]  ${short}\n`,
     'banners, comments and blank lines': `Bench 2, Kühlung 20 °C\n$ candump -L can0\n\n${LOG.replace('\n', '\n \n--- Logging Start: 03:25 ---\n# note\n')}`,
     'remote and CAN FD frames among the rest': `${LOG}(1700000001.0) can0 123#R\n(1700000001.0) can0 123##1AABB\ncan0 123 [2] remote request\ncan0 123 [02] AA BB\n`,
@@ -58,6 +60,12 @@ describe('a bus log', () => {
     const log = `(1.0) can0 20000088#0000040000000000\n can0 20000088 [8] 00 00 04 00 00 00 00 00 ERRORFRAME\n\tprotocol-violation{{bit-stuffing-error}{}}\n\tbus-error\n`;
     const { frames, reader } = read(log);
     assert.deepEqual([frames, reader.unreadable], [['error 136', 'error 136'], 0]);
+  });
+
+  it('counts an error once where candump -e, not knowing its class, prints it again', () => {
+    const error = '20000204   [8]  00 30 00 00 00 00 80 60   ERRORFRAME';
+    const { frames, reader } = read(`  can0  ${error}\n\t${error}\n`);
+    assert.deepEqual([frames, reader.unreadable], [['error 516'], 0]);
   });
 
   it('names each line that it cannot read, and reads on', () => {
@@ -123,6 +131,20 @@ describe('a bus log', () => {
       assert.deepEqual(moments('000.000000', '000.020000', '000.040000')[2], { offset: 40, timestamp: 5e11 + 40 });
       assert.deepEqual(offsets('000.000000', '000.020000', '000.019000', '000.021000'), [0, 20, 39, 60]);
       assert.deepEqual(offsets('000.000000', '000.020000', '000.020000'), [0, 20, 40]);
+    });
+
+    it('counts the time since the frame before on lines that are passed over, too', () => {
+      const pair = (ms) => `(000.0${ms}000) can0 701 [1] remote request\n(000.00${20 - ms}000) can0 001 [1] 00\n`;
+      const { entries } = read([15, 13, 16, 14].map(pair).join(''));
+      const timing = new LogTiming(entries, 0);
+      assert.deepEqual(
+        entries.map((entry) => timing.next(entry).offset),
+        [0, 20, 40, 60],
+      );
+    });
+
+    it('takes the zeros of candump -H, on an adapter without a clock, for no times', () => {
+      assert.deepEqual(moments(...Array(3).fill('0000000000.000000')), [{ offset: 0 }, { offset: 10 }, { offset: 20 }]);
     });
 
     it('shortens a long gap, and passes over a clock that was set back', () => {
