@@ -5,6 +5,7 @@ import { quote } from '../../lib/actuator/quantity';
 import type { RawSettings } from '../../lib/actuator/setting';
 import type { ScanProblem, ScanRequest, ScanResult } from '../../lib/diagnosis/scan';
 import { AkError } from '../../lib/errors';
+import { isBetweenLinks } from '../../lib/link/client/between-links';
 import { portIdentity } from '../../lib/link/client/claims';
 import { RemoteConnection } from '../../lib/link/client/remote-connection';
 import type { RlinkScan } from '../../lib/link/rlink/scan';
@@ -35,6 +36,7 @@ export async function scanConnection(
 ): Promise<Findings> {
   const release = connection.use();
   try {
+    while (isBetweenLinks(connection)) await once(connection, 'state');
     // Opening ends within a bound, one way or the other.
     if (connection.state.name === 'connecting') await once(connection, 'state');
     const { state } = connection;
@@ -116,8 +118,11 @@ function deployedFor(settings: LinkSettings, id: unknown): RemoteConnection | un
     const { connection } = node;
     if (connection instanceof AkError) continue;
     const same = sameSettings(connection.settings, settings);
-    if (isSimulated(settings) ? same && node.id === id : same && connection.linked) return connection;
-    if (!port || !connection.linked || portIdentity(connection.settings)?.key !== port.key) continue;
+    // Its next link process needs the port, and may have a motor to stop.
+    const restarting = connection.state.name === 'down' && connection.state.problem.code === 'link-lost';
+    const hasPort = connection.linked || restarting;
+    if (isSimulated(settings) ? same && node.id === id : same && hasPort) return connection;
+    if (!port || !hasPort || portIdentity(connection.settings)?.key !== port.key) continue;
     if (!port.exclusive) return connection;
     throw new AkError(
       'AK_BAD_CONFIG',

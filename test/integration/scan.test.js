@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { EventEmitter } = require('node:events');
+const { EventEmitter, once } = require('node:events');
 const { RemoteConnection } = require('../../dist/lib/link/client/remote-connection');
 const { parseCanBus } = require('../../dist/lib/link/settings');
 const { endFinding, findDrives } = require('../../dist/nodes/shared/find-drives');
@@ -92,6 +92,27 @@ describe('finding drives', () => {
         await assert.rejects(find({ ...rig.busNode, bitrate: 500000 }), {
           message: /bench has .* Deploy your changes/,
         });
+      } finally {
+        connectionNodes.delete(node);
+        await deployed.close();
+      }
+    });
+
+    it('leaves the port to a deployed connection whose link process is being restarted', async () => {
+      const deployed = new RemoteConnection(parseCanBus(rig.busNode), 'bench');
+      const node = { id: 'bus', connection: deployed };
+      connectionNodes.add(node);
+      try {
+        deployed.use();
+        await until(() => deployed.state.name === 'open');
+        const lost = once(deployed, 'state');
+        deployed.process.child.kill('SIGKILL');
+        await lost;
+        assert.deepEqual(
+          (await find(rig.busNode)).problems.map(({ code }) => code),
+          ['link-lost'],
+        );
+        await until(() => deployed.state.name === 'open');
       } finally {
         connectionNodes.delete(node);
         await deployed.close();

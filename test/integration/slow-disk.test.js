@@ -13,6 +13,7 @@ function floodingBus() {
   let total = 0;
   let report, end;
   return {
+    linked: true,
     use: () => () => {},
     call(name, args, progress) {
       if (name === 'endCapture') return Promise.resolve(end({ lines: [], total }));

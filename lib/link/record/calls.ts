@@ -16,6 +16,8 @@ export interface Batch {
   lines: string[];
   /** Of all the lines so far. A batch that Node-RED is too busy to take is lost, and this shows how many lines were. */
   total: number;
+  /** No later row of telemetry has an earlier time than this, in s. */
+  upTo: number;
 }
 
 export interface RecordCalls {
@@ -27,6 +29,8 @@ export interface RecordCalls {
 
 /** In ms. */
 const BATCH_PERIOD = 50;
+/** Without rows too, since those of other links wait for this one's. */
+const QUIET_PERIOD = 200;
 const LONGEST_STOP = 2500;
 /** In lines. */
 const LONGEST_BATCH = 2000;
@@ -45,10 +49,13 @@ export function recordCalls(link: Link): RecordCalls {
         let total = 0;
         const flush = (): void => {
           alarm.clear();
-          progress({ lines, total });
+          const now = link.clock.now();
+          progress({ lines, total, upTo: capture.what === 'telemetry' ? (now - capture.start) / 1000 : Infinity });
           lines = [];
+          if (capture.what === 'telemetry') alarm.by(now + QUIET_PERIOD);
         };
         const alarm = new Alarm(link.clock, flush);
+        if (capture.what === 'telemetry') alarm.by(link.clock.now() + QUIET_PERIOD);
         const tap = capture.what === 'frames' ? tapFrames(link) : tapSamples(link, capture);
         const untap = tap((line) => {
           total += 1;
@@ -60,7 +67,7 @@ export function recordCalls(link: Link): RecordCalls {
           ends.delete(capture.key);
           untap();
           alarm.clear();
-          resolve({ lines, total });
+          resolve({ lines, total, upTo: Infinity });
         });
       }),
     async endCapture({ key, afterStops }) {

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { systemClock } from '../../clock';
 import { AkError, messageOf } from '../../errors';
 import { telemetryHeader } from '../../files/telemetry-csv';
+import { isBetweenLinks } from '../client/between-links';
 import type { RemoteActuator } from '../client/remote-actuator';
 import type { RemoteConnection } from '../client/remote-connection';
 import type { Batch, Capture } from './calls';
@@ -19,8 +21,8 @@ export interface Summary {
   duration: number;
 }
 
-/** The rows of several links are held back this long, in s, so that they can be put in order. */
-const HOLD_BACK = 0.5;
+/** The rows of several links wait for the slowest, so that they can be put in order, but for no more than this, in s. */
+const LONGEST_HOLD = 5;
 
 let nextKey = 0;
 
@@ -39,7 +41,9 @@ export class Recording {
   private readonly writer: Writer;
   /** With the count of lines that each has made. */
   private readonly sources = new Map<RemoteConnection, number>();
-  private held: string[] = [];
+  /** The time that each has reported up to. */
+  private readonly reached = new Map<RemoteConnection, number>();
+  private held: { line: string; time: number }[] = [];
   private stoppedAt?: number;
   private failure?: AkError;
   private overrun = false;
@@ -64,7 +68,7 @@ export class Recording {
     const releases = [...connections.map((each) => each.use()), ...actuators.map((each) => each.subscribe(Infinity))];
     this.finished = Promise.all(connections.map((connection) => this.follow(connection, capture))).then(async () => {
       for (const release of releases) release();
-      this.write(this.held);
+      this.write(this.held.map(({ line }) => line));
       await this.writer.close();
       return { ...this.summary(), ...(this.failure && { failure: this.failure }) };
     });
@@ -108,6 +112,8 @@ export class Recording {
 
   private async follow(connection: RemoteConnection, capture: Capture): Promise<void> {
     try {
+      while (isBetweenLinks(connection)) await once(connection, 'state');
+      if (this.ending) return;
       const take = (batch: Batch): void => this.take(connection, batch);
       take(await connection.call('capture', { ...capture, key: this.key }, take));
       this.stop();
@@ -118,17 +124,18 @@ export class Recording {
     }
   }
 
-  private take(connection: RemoteConnection, { lines, total }: Batch): void {
+  private take(connection: RemoteConnection, { lines, total, upTo }: Batch): void {
     if (total > (this.sources.get(connection) ?? 0) + lines.length) this.dropping('Node-RED was too busy to take them');
     this.sources.set(connection, total);
     if (this.sources.size === 1) return this.write(lines);
     // A row of telemetry opens with its time.
-    const rows = [...this.held, ...lines]
-      .map((line) => ({ line, time: parseFloat(line) }))
-      .sort((a, b) => a.time - b.time);
-    const ripe = (systemClock.now() - this.start) / 1000 - HOLD_BACK;
-    this.held = rows.map(({ line }) => line);
-    this.write(this.held.splice(0, rows.findLastIndex(({ time }) => time <= ripe) + 1));
+    const rows = lines.map((line) => ({ line, time: parseFloat(line) }));
+    this.held = [...this.held, ...rows].sort((a, b) => a.time - b.time);
+    this.reached.set(connection, upTo);
+    const slowest = Math.min(...[...this.sources.keys()].map((source) => this.reached.get(source) ?? 0));
+    const ripe = Math.max(slowest, (this.held.at(-1)?.time ?? 0) - LONGEST_HOLD);
+    const due = this.held.splice(0, this.held.findLastIndex(({ time }) => time <= ripe) + 1);
+    this.write(due.map(({ line }) => line));
   }
 
   private write(lines: string[]): void {
