@@ -6,8 +6,8 @@ import { createDecoder, detectEncoding } from './text';
 
 export const DELIMITERS = ['\t', ';', ','];
 
-/** Characters or bytes at a time: about a millisecond of parsing. */
-const PIECE = 8192;
+/** Characters or bytes at a time: a fraction of a millisecond of parsing, and several before the parser is warm. */
+const PIECE = 2048;
 /** Bytes that are searched at a time. */
 const STRIDE = 1 << 18;
 const MAX_ROW_LENGTH = 65_536;

@@ -3,6 +3,7 @@ import { type Series, type Track, isSampled, lastOf, slopeAfter, trackOf, veloci
 
 /** Two positions this close, in rad, are one position written with a few decimals. */
 const SAME_POSITION = 2e-5;
+const COPIED_AT_ONCE = 16_384;
 /** Two velocities are the same within this share of the larger, plus this many rad/s. */
 const SAME_VELOCITY = { share: 0.05, floor: 0.01 };
 
@@ -15,7 +16,9 @@ export interface Lap {
 
 /** Joins the end of a trajectory to its start, where they belong together. */
 export function* lapOf(written: Series[]): Work<Lap> {
-  const series = written.every(isClosed) || !written.every(isOneRowShort) ? written : written.map(withFirstRowAgain);
+  const short = !written.every(isClosed) && written.every(isOneRowShort);
+  const series: Series[] = [];
+  for (const axis of written) series.push(short ? yield* withFirstRowAgain(axis) : axis);
   const tracks: Track[] = [];
   for (const axis of series) tracks.push(yield* trackOf(axis));
   const velocities = series.map((axis, index) => (isClosed(axis) ? seamVelocity(axis, tracks[index]) : undefined));
@@ -46,23 +49,29 @@ function isOneRowShort(series: Series, _axis: number, all: Series[]): boolean {
   return Math.abs(gap - (step * (leaving + arriving)) / 2) <= tolerance;
 }
 
-function withFirstRowAgain(series: Series): Series {
-  const extend = (values: Float64Array, value = values[0]): Float64Array => {
-    const longer = new Float64Array(values.length + 1);
-    longer.set(values);
-    longer[values.length] = value;
-    return longer;
-  };
-  const row = new Uint32Array(series.row.length + 1);
-  row.set(series.row);
-  row[series.row.length] = row[0];
+function* withFirstRowAgain(series: Series): Work<Series> {
+  const { time, position, velocity, torque, row } = series;
+  const length = time.length + 1;
   return {
-    time: extend(series.time, lastOf(series.time) + lastStep(series)),
-    position: extend(series.position),
-    velocity: series.velocity && extend(series.velocity),
-    torque: series.torque && extend(series.torque),
-    row,
+    time: yield* extend(time, new Float64Array(length), lastOf(time) + lastStep(series)),
+    position: yield* extend(position, new Float64Array(length)),
+    velocity: velocity && (yield* extend(velocity, new Float64Array(length))),
+    torque: torque && (yield* extend(torque, new Float64Array(length))),
+    row: yield* extend(row, new Uint32Array(length)),
   };
+}
+
+function* extend<Values extends Float64Array | Uint32Array>(
+  values: Values,
+  longer: Values,
+  last = values[0],
+): Work<Values> {
+  for (let at = 0; at < values.length; at += COPIED_AT_ONCE) {
+    longer.set(values.subarray(at, at + COPIED_AT_ONCE), at);
+    yield;
+  }
+  longer[values.length] = last;
+  return longer;
 }
 
 /** The velocity at which a closed track passes from one lap to the next, unless its two ends disagree. */

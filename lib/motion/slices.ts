@@ -5,7 +5,7 @@ export type Work<Result> = Generator<void, Result, void>;
 
 /** How long the event loop is kept at a time. A stop message waits this long, and one step more. */
 const SLICE_MS = 2;
-const ROWS_PER_STEP = 1024;
+const ROWS_PER_STEP = 256;
 
 /** Whether a loop over rows should yield at this one. */
 export function breakAt(row: number): boolean {

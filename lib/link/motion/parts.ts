@@ -1,8 +1,8 @@
 import type { AxisPlan } from '../../motion/plan';
 import type { Part } from './stage';
 
-/** Each takes the link a fraction of a millisecond to read. */
-const ROWS_PER_PART = 2048;
+/** Each takes the link a fraction of a millisecond to read. Larger ones pile up as garbage between its collections. */
+const ROWS_PER_PART = 512;
 const LEGS_PER_PART = 8;
 
 /** An axis's route and track, cut up for the way to the link process. */

@@ -167,6 +167,17 @@ describe('planning a trajectory', () => {
     });
   }
 
+  it('keeps every row of a long loop that it closes', () => {
+    const rows = 40_000;
+    const text = csv('time,position', rows, 0.01, (time) => 20 * Math.sin(Math.PI * time));
+    const [{ track }] = plan(text, { loop: true });
+    assert.equal(track.time.length, rows + 1);
+    track.position.forEach((position, row) => {
+      near(track.time[row], row / 100);
+      near(position, 20 * Math.sin((Math.PI * row) / 100) * DEGREE);
+    });
+  });
+
   it('loops by moving gently back when the end is not the start', () => {
     const [course] = plan('time,position\n0,0\n1,90', { loop: true });
     near(course.sample(1 + 0.85).position, 0);
