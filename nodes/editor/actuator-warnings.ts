@@ -4,6 +4,7 @@ import type { ActuatorConfig } from '../../lib/actuator/config';
 import { actuatorName, parseActuator } from '../../lib/actuator/settings';
 import { messageOf } from '../../lib/errors';
 import { checkBudget } from '../../lib/link/budget';
+import { checkDriveZero } from '../../lib/link/drive-zero';
 import { connectionOf, linkOf, unitsOf } from './actuator-context';
 import type { Draft } from './field';
 import { translateCause } from './language';
@@ -36,15 +37,24 @@ export function warnOfTwin(draft: ActuatorDraft): string | undefined {
   return twin && t(`warnings.twin.${parsed.via}`, { other: twin.name });
 }
 
-export function warnOfRate(draft: ActuatorDraft): string | undefined {
+/** Why a check of all the actuators on its connection fails, if it does. */
+function refusalOf(draft: ActuatorDraft, check: typeof checkBudget): string | undefined {
   const { parsed, values } = draft;
   const link = linkOf(values);
   try {
-    if (link && parsed) checkBudget(link, [...neighbours(draft), parsed]);
+    if (link && parsed) check(link, [...neighbours(draft), parsed]);
     return undefined;
   } catch (error) {
-    return translateCause(messageOf(error)).replace(/^rate/, 'The rate');
+    return translateCause(messageOf(error));
   }
+}
+
+export function warnOfId(draft: ActuatorDraft): string | undefined {
+  return warnOfTwin(draft) ?? refusalOf(draft, checkDriveZero);
+}
+
+export function warnOfRate(draft: ActuatorDraft): string | undefined {
+  return refusalOf(draft, checkBudget)?.replace(/^rate/, 'The rate');
 }
 
 export function warnOfUnits({ node, values, t }: ActuatorDraft): string | undefined {

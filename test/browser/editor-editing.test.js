@@ -28,6 +28,8 @@ const FLOW = [
     stopDeceleration: '2 rad/s²',
   }),
   actuator('radians', 3, { units: 'rad', firmware: 'mit' }),
+  { id: 'wired', type: 'ak-can-bus', adapter: 'slcan', channel: '/no/such/port' },
+  actuator('wrist', 1, { bus: 'wired', firmware: 'mit' }),
   actuator('moved', 4, { minPosition: 0, invert: '${FLIP}' }),
   actuator('marked', 5, { name: MARKUP, model: MARKUP, maxTorque: MARKUP }),
   { id: 'servo', type: 'ak-servo', actuator: 'limited', velocity: 45 },
@@ -104,6 +106,14 @@ describe('editing a node', function () {
     assert.match(await editor.text('name', 'warning'), /Another actuator has this name/);
     assert.match(await editor.text('canId', 'warning'), /^LIMITED has this id/);
     assert.match(await editor.text('rate', 'warning'), /carries 1000000 bit\/s/);
+  });
+
+  it('warns of a MIT drive with id 0 beside another on a real bus', async () => {
+    await editor.edit('radians');
+    await editor.fill({ canId: '0' });
+    assert.equal(await editor.text('canId', 'warning'), '');
+    await editor.fill({ bus: 'wired' });
+    assert.match(await editor.text('canId', 'warning'), /^RADIANS is a MIT drive with id 0.* replies of WRIST/);
   });
 
   it('keeps the meaning of typed limits when the units change, and warns of the rest', async () => {

@@ -4,6 +4,7 @@ import { systemClock } from '../../clock';
 import { AkError, messageOf, type Problem } from '../../errors';
 import { checkBudget } from '../budget';
 import type { ArgsOf, CallName, ProgressOf, ResultOf } from '../calls';
+import { checkDriveZero } from '../drive-zero';
 import type { HaltCause } from '../link';
 import type { LinkSettings } from '../settings';
 import { portIdentity } from './claims';
@@ -79,6 +80,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     if (twin && config.via === 'rlink')
       throw badConfig(`${this.name} already has ${twin.name}; an R-link reaches one drive`);
     if (twin) throw badConfig(`${twin.name} has id ${config.canId} on ${this.name} too; give each drive its own id`);
+    checkDriveZero(this.settings, [...others, config]);
     checkBudget(this.settings, [...others, config]);
     const conflict = this.linked && this.conflict([config.canId]);
     if (conflict) throw badConfig(conflict);
