@@ -25,6 +25,8 @@ export interface Limits {
   maxVelocity?: number;
   maxCurrent?: number;
   maxTorque?: number;
+  /** The one of `maxCurrent` and `maxTorque` that has lowered the other, if either has. */
+  effortSetBy?: 'maxCurrent' | 'maxTorque';
   maxTemperature: number;
   minPosition?: number;
   maxPosition?: number;

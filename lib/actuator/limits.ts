@@ -30,7 +30,9 @@ class Check {
       return bound;
     }
     const [asked, allowed] = [value, bound].map((quantity) => formatQuantity(quantity, kind, units));
-    const remedy = rule.startsWith('the') ? 'send a smaller value' : `stay inside it or change ${rule}`;
+    const setBy = (rule === 'maxCurrent' || rule === 'maxTorque' ? limits.effortSetBy : undefined) ?? rule;
+    const setting = setBy === rule ? rule : `${setBy}, which sets it`;
+    const remedy = rule.startsWith('the') ? 'send a smaller value' : `stay inside it or change ${setting}`;
     throw new AkError('AK_LIMIT', `${kind} ${asked} is beyond ${rule} (${allowed}); ${remedy}`);
   }
 

@@ -79,6 +79,13 @@ export function erpmPerRadPerSecond({ polePairs, gearRatio }: Motor): number | u
   return polePairs === undefined || gearRatio === undefined ? undefined : (polePairs * gearRatio) / RPM;
 }
 
+/** N·m/A at the output shaft: the torque constant, or else what the ratings imply. For limits, not for commands. */
+export function torquePerAmp(motor: Motor): number | undefined {
+  const { torqueConstant, ratedTorque, ratedCurrent, peakTorque, peakCurrent } = motor;
+  const ratio = (torque?: number, current?: number): number | undefined => torque && current && torque / current;
+  return torqueConstant ?? ratio(ratedTorque, ratedCurrent) ?? ratio(peakTorque, peakCurrent);
+}
+
 function factorOf(unit: string, kind: Kind, label: string, { motor }: UnitContext): number {
   const symbol = normalise(unit);
   const { factors, bare }: Scale = SCALES[kind];

@@ -2,7 +2,7 @@ import type { MitRanges } from '../codec/scaling';
 import { SERVO_LIMITS } from '../codec/servo';
 import { FIRMWARES, type ActuatorConfig, type Firmware, type Limits, type Motor } from './config';
 import { commonRanges, findModel, modelData, MODEL_NAMES } from './models';
-import { DEGREE, quote, RPM, type Kind, type UnitContext } from './quantity';
+import { DEGREE, quote, RPM, torquePerAmp, type Kind, type UnitContext } from './quantity';
 import { badConfig, choiceSetting, flagSetting, quantitySetting, textSetting, type RawSettings } from './setting';
 
 export const ACTUATOR_DEFAULTS = { rate: 100, maxTemperature: 80, stopDeceleration: 300 * RPM } as const;
@@ -62,14 +62,43 @@ function least(...values: (number | undefined)[]): number | undefined {
   return known.length > 0 ? Math.min(...known) : undefined;
 }
 
+/** To the five digits that messages and forms show, so that the figure shown is one that passes. */
+function roundDown(value: number): number {
+  const scale = 10 ** (4 - Math.floor(Math.log10(value)));
+  return Math.floor(value * scale + 1e-6) / scale;
+}
+
+/** A limit on either of current and torque binds the other, so that no mode gets around it. */
+function parseEffortLimits(
+  settings: RawSettings,
+  motor: Motor,
+  firmware: Firmware,
+  ranges?: MitRanges,
+): Pick<Limits, 'maxCurrent' | 'maxTorque' | 'effortSetBy'> {
+  const current = quantitySetting(settings, 'maxCurrent', 'current', POSITIVE);
+  const torque = quantitySetting(settings, 'maxTorque', 'torque', POSITIVE);
+  const maxCurrent = current ?? motor.peakCurrent ?? motor.ratedCurrent;
+  const maxTorque = torque ?? least(motor.peakTorque ?? motor.ratedTorque, motor.peakTorque && ranges?.torque);
+  const constant = torquePerAmp(motor);
+  if (constant === undefined) return { maxCurrent, maxTorque };
+
+  const perAmp = constant * (firmware === 'mit' ? MIT_TORQUE_SHARE : 1);
+  if (torque !== undefined && torque / perAmp < (maxCurrent ?? Infinity)) {
+    return { maxCurrent: torque / perAmp, maxTorque, effortSetBy: 'maxTorque' };
+  }
+  // A V3 drive turns torque into current with this very constant, and for most models the peak torque takes more
+  // than the peak current. So there the rating binds too.
+  const binding = firmware === 'v3' && motor.torqueConstant !== undefined ? maxCurrent : current;
+  if (binding !== undefined && binding * perAmp < (maxTorque ?? Infinity)) {
+    return { maxCurrent, maxTorque: roundDown(binding * perAmp), effortSetBy: 'maxCurrent' };
+  }
+  return { maxCurrent, maxTorque };
+}
+
 function parseLimits(settings: RawSettings, context: UnitContext, firmware: Firmware, ranges?: MitRanges): Limits {
   const { motor } = context;
   const positive = (key: string, kind: Kind): number | undefined =>
     quantitySetting(settings, key, kind, POSITIVE, context);
-  const current = positive('maxCurrent', 'current');
-  const torque = positive('maxTorque', 'torque');
-  // A limit on either of current and torque binds the other, so that no mode gets around it.
-  const perAmp = motor.torqueConstant && motor.torqueConstant * (firmware === 'mit' ? MIT_TORQUE_SHARE : 1);
   const minPosition = quantitySetting(settings, 'minPosition', 'position', {}, context);
   const maxPosition = quantitySetting(settings, 'maxPosition', 'position', {}, context);
   if ((minPosition ?? -Infinity) >= (maxPosition ?? Infinity)) {
@@ -77,11 +106,7 @@ function parseLimits(settings: RawSettings, context: UnitContext, firmware: Firm
   }
   return {
     maxVelocity: positive('maxVelocity', 'velocity') ?? motor.ratedVelocity,
-    maxCurrent: least(current ?? motor.peakCurrent ?? motor.ratedCurrent, torque && perAmp && torque / perAmp),
-    maxTorque: least(
-      torque ?? least(motor.peakTorque ?? motor.ratedTorque, motor.peakTorque && ranges?.torque),
-      current && perAmp && current * perAmp,
-    ),
+    ...parseEffortLimits(settings, motor, firmware, ranges),
     maxTemperature:
       quantitySetting(settings, 'maxTemperature', 'temperature', { positive: true, max: 125 }) ??
       ACTUATOR_DEFAULTS.maxTemperature,

@@ -1,5 +1,5 @@
 import type { ActuatorConfig } from '../actuator/config';
-import { clamp } from '../actuator/quantity';
+import { clamp, torquePerAmp } from '../actuator/quantity';
 import type { ActiveLimit } from '../actuator/sample';
 import { NEUTRAL, targetOf, type MitOutput, type Output } from '../actuator/setpoint';
 import { brakeCurrent, holdingGains, standstill } from './braking';
@@ -119,9 +119,7 @@ export class Governor {
   }
 
   private get currentGain(): number {
-    const { torqueConstant, ratedTorque, ratedCurrent } = this.config.motor;
-    const perAmp = torqueConstant ?? (ratedTorque && ratedCurrent && ratedTorque / ratedCurrent);
-    return this.inertia / this.envelope.delay / (perAmp || LARGEST_TORQUE_CONSTANT);
+    return this.inertia / this.envelope.delay / (torquePerAmp(this.config.motor) ?? LARGEST_TORQUE_CONSTANT);
   }
 
   private ration(output: Output, steps: number): Output {

@@ -87,6 +87,14 @@ describe("an actuator's settings", () => {
     assertNear(actuatorConfig({ firmware: 'v3', maxTorque: 0.5701 }).limits.maxCurrent, 1, 1e-9);
   });
 
+  it('bind them through the ratings where the torque constant is unknown', () => {
+    const model = 'AK60-6 KV140';
+    assertNear(actuatorConfig({ model, maxTorque: 3 }).limits.maxCurrent, 6.5, 1e-9);
+    assertNear(actuatorConfig({ model, firmware: 'mit', maxCurrent: 6.5 }).limits.maxTorque, 1.8, 1e-9);
+    const custom = { model: 'custom', peakTorque: 10, peakCurrent: 20, maxTorque: 1 };
+    assertNear(actuatorConfig(custom).limits.maxCurrent, 2, 1e-9);
+  });
+
   it('read "false" from an environment variable as false', () => {
     assert.equal(actuatorConfig({ invert: 'false' }).invert, false);
     assert.equal(actuatorConfig({ invert: 'TRUE' }).invert, true);

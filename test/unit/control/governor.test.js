@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { MODELS } = require('../../../dist/lib/actuator/model-table');
+const { modelData } = require('../../../dist/lib/actuator/models');
 const { assertNear } = require('../../support/assert-near');
 const { Bench, forEachSetup, SETUPS, DEGREE, RPM } = require('./bench');
 
@@ -157,3 +158,24 @@ forEachSetup(
   },
   [MIT, V3_FORCE],
 );
+
+describe('the limits on effort', () => {
+  for (const model of Object.keys(MODELS).filter((name) => MODELS[name].v3?.ranges)) {
+    it(`keep a blocked ${model} under force control to its peak current, by default`, () => {
+      // A real drive's own limit is far above the motor's rating.
+      const motor = { ...modelData(model, 'v3').motor, peakCurrent: 100 };
+      const bench = new Bench(V3_FORCE, { model }, { drive: { motor }, conditions: { obstacle: 0.1 } });
+      bench.command({ position: 300, kp: 200 });
+      bench.run(1500);
+      assert.deepEqual([bench.fault, bench.sample.limit], [undefined, 'torque']);
+      assert.ok(bench.drive.current <= 1.01 * bench.config.limits.maxCurrent, `${bench.drive.current} A`);
+    });
+  }
+
+  it('name the setting to change, when one has lowered the other', () => {
+    const refusal = (setup, settings, payload) => new Bench(setup, settings).command(payload).message;
+    assert.match(refusal(SERVO, { maxTorque: 2 }, { current: 5 }), /beyond maxCurrent .* change maxTorque, which/);
+    assert.match(refusal(SERVO, { maxTorque: 2 }, { torque: 5 }), /beyond maxTorque .* change maxTorque$/);
+    assert.match(refusal(V3_FORCE, {}, { torque: 17 }), /beyond maxTorque \(15.962 N·m\).* change maxCurrent, which/);
+  });
+});
