@@ -1,7 +1,8 @@
 import { defaultMoveSpeed } from '../actuator/defaults';
 import { DEGREE } from '../actuator/quantity';
 import { NEUTRAL, targetOf, type Gains, type Output } from '../actuator/setpoint';
-import { holdingGains } from './braking';
+import { holdingGains, standstill } from './braking';
+import { Envelope } from './envelope';
 import type { Source } from './job';
 import type { Rig } from './run';
 
@@ -24,17 +25,30 @@ function firmest(usual: Gains, last?: Source): Gains {
   return { kp: Math.max(usual.kp, chosen.kp), kd: Math.max(usual.kd, chosen.kd) };
 }
 
-/** A command that keeps the shaft where it is now, if its position is known and the drive can be told it. */
-export function holdHere({ config, feedback, outlet }: Rig, last?: Source): Source | undefined {
+/** A spring that acts a delay late takes damping away, so one that the link works out may use up only half of it. */
+function springHere({ config, feedback, outlet }: Rig, gains: Gains, position: number): Source {
+  const setpoint = { ...NEUTRAL, ...gains, position };
+  if (!outlet.refusal(setpoint)) return { setpoint };
+  const kp = Math.min(gains.kp, gains.kd / (2 * new Envelope(config, feedback).delay));
+  return { setpoint: { ...setpoint, kp }, ownSpring: true };
+}
+
+/** A command that keeps the shaft where it is now, if there is one that the drive can be told. */
+export function holdHere(rig: Rig, last?: Source): Source | undefined {
+  const { config, feedback, outlet } = rig;
   const position = feedback.truePosition;
-  if (position === undefined) return undefined;
-  const candidates: Output[] =
-    outlet.dialect === 'mit'
-      ? [{ ...NEUTRAL, ...firmest(holdingGains(config), last), position }]
+  if (position !== undefined && outlet.dialect === 'mit') {
+    return springHere(rig, firmest(holdingGains(config), last), position);
+  }
+  const positions: Output[] =
+    position === undefined
+      ? []
       : [
           { mode: 'position-direct', position },
           { mode: 'position', position, ...defaultMoveSpeed(config) },
         ];
-  const setpoint = candidates.find((candidate) => !outlet.refusal(candidate));
+  // Where there is no position to name, the speed loop still carries the load.
+  const candidates = [...positions, feedback.reading && standstill(config)];
+  const setpoint = candidates.find((candidate) => candidate && !outlet.refusal(candidate));
   return setpoint && { setpoint };
 }

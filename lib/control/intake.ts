@@ -29,7 +29,7 @@ export class Intake {
       const untilReached = complete === 'reached' && setpoint !== 'enable';
       throwIf(outlet.refusal(source.setpoint));
       this.whenOnline(issuedAt, settle, config.openLoop, () => {
-        if (setpoint === 'enable' && this.machine.run) return settle('done');
+        if (setpoint === 'enable' && this.machine.staysPowered) return settle('done');
         checkAgainstFeedback(source.setpoint, untilReached, this.rig);
         this.start(source, issuedAt, ttl, { settle, untilReached, tolerance });
       });

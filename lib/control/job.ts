@@ -36,4 +36,11 @@ export interface Path {
   ttl?: number;
 }
 
-export type Source = { setpoint: Exclude<Setpoint, { mode: 'torque' }>; clamped?: ActiveLimit } | { path: Path };
+export interface Steady {
+  setpoint: Exclude<Setpoint, { mode: 'torque' }>;
+  clamped?: ActiveLimit;
+  /** Its position does not fit the MIT field, so the link works out the spring and sends that as a torque. */
+  ownSpring?: boolean;
+}
+
+export type Source = Steady | { path: Path };

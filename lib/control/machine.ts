@@ -95,6 +95,11 @@ export class Machine {
     return this.run !== undefined || (this.phase.name === 'stopping' && this.phase.ends !== undefined);
   }
 
+  /** Whether it is running a command or a hold, or slowing down for a hold. */
+  get staysPowered(): boolean {
+    return this.run !== undefined || (this.phase.name === 'stopping' && this.phase.sequence.kind === 'hold');
+  }
+
   get settingOrigin(): boolean {
     return this.phase.name === 'zeroing' || (this.phase.name === 'stopping' && this.phase.zeroNext !== undefined);
   }
@@ -153,8 +158,8 @@ export class Machine {
     }
     // A limp actuator is never powered in order to brake it or hold it.
     const kind = !rig.outlet.mayBeRunning ? 'release' : wanted === 'hold' && !this.run ? 'brake' : wanted;
-    const sequence = new StopSequence(rig, kind, now);
     const holdWith = this.run && alreadyHolding(this.run.source, rig);
+    const sequence = new StopSequence(rig, kind, now, holdWith !== undefined);
     const ends = this.run?.source;
     this.enter({ name: 'stopping', sequence, requests: settle ? [settle] : [], ends, holdWith }, outcome);
   }

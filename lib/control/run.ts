@@ -55,6 +55,14 @@ export class Run {
     return rig.shaper.commanded?.position ?? ('setpoint' in source ? targetOf(source.setpoint) : undefined);
   }
 
+  /** Whether it is a MIT spring, whose torque can be capped only at a known position. */
+  get needsFeedback(): boolean {
+    const { source } = this;
+    return 'path' in source
+      ? source.path.gains !== undefined
+      : source.setpoint.mode === 'mit' && source.setpoint.kp > 0;
+  }
+
   step(now: number): void {
     const { cadence, outlet, shaper, feedback, config } = this.rig;
     const { source } = this;

@@ -54,7 +54,7 @@ export class Shaper {
     const clamped = 'clamped' in source ? source.clamped : undefined;
     const limit = this.governor.limit ?? (output === governed ? clamped : 'torque');
     if (limit) [this.limit, this.limitedAt] = [limit, now];
-    return output;
+    return 'ownSpring' in source && output.mode === 'mit' ? this.springAsTorque(output) : output;
   }
 
   /** What has held an output back just now, if anything has. */
@@ -69,6 +69,13 @@ export class Shaper {
     // Without feedback, the shaft may be turning as fast as it is allowed to.
     const assumed = reading ? velocity : -Math.sign(output.velocity || 1) * maxVelocity;
     return capTorque(output, position, assumed, maxTorque);
+  }
+
+  private springAsTorque({ position, velocity, kp, kd, torque }: MitOutput): MitOutput {
+    // No move can start from a target that the drive cannot be told.
+    this.commanded = undefined;
+    const spring = kp * (position - (this.feedback.position ?? position));
+    return this.mit({ kp: 0, kd }, 0, velocity, torque + spring);
   }
 
   private approach(setpoint: Output | MitSetpoint, now: number): Output {
@@ -96,7 +103,7 @@ export class Shaper {
       const acceleration = Math.max(speed.acceleration, tooFast ? this.config.limits.stopDeceleration : 0);
       point = stepRamp(this.commanded, setpoint.position, { ...speed, acceleration }, elapsed / 1000);
     }
-    point = this.commanded = this.inside(point);
+    point = this.commanded = this.insideField(this.inside(point));
     this.settled = point.position === setpoint.position;
     return this.mit(setpoint, point.position, setpoint.velocity + point.velocity, setpoint.torque);
   }
@@ -121,6 +128,13 @@ export class Shaper {
       kd,
       torque: clamp(torque, -hardest, hardest),
     };
+  }
+
+  /** A ramp that takes over from a turning shaft runs past its target, and must not run out of the CAN field. */
+  private insideField(point: Point): Point {
+    const { via, ranges } = this.config;
+    if (via !== 'can' || !ranges || Math.abs(point.position) <= ranges.position) return point;
+    return { position: Math.sign(point.position) * ranges.position, velocity: 0 };
   }
 
   /** Stops a target at the position limits. One that starts outside them may stay there or come in. */

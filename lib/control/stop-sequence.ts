@@ -9,6 +9,8 @@ const RELEASE_GAP = 10;
 const RETRY = 1;
 const LONGEST_REFUSAL = 600;
 const SLOWING_WINDOW = 30;
+/** MIT damping lets a load sink, so a reading this old is held at rather than a newer one waited for. */
+const RECENT_READING = 25;
 /** In rad/s². */
 const LEAST_SLOWING = 3;
 
@@ -30,10 +32,12 @@ export class StopSequence {
   private rounds = 0;
   private giveUpAt?: number;
 
+  /** `onTarget`: it rests where it was told to be, so a hold needs no reading to tell it where that is. */
   constructor(
     private readonly rig: Rig,
     public kind: StopKind,
     private readonly startedAt: number,
+    private readonly onTarget = false,
   ) {
     const { config, feedback } = rig;
     this.dueAt = startedAt;
@@ -58,7 +62,10 @@ export class StopSequence {
 
   step(now: number): StopEnd | undefined {
     if (now < this.dueAt) return undefined;
-    if (this.kind === 'hold' && (this.slowEnough || now >= this.brakeUntil || this.stoppedSlowing)) {
+    if (
+      this.kind === 'hold' &&
+      (now >= this.brakeUntil || (this.located && (this.slowEnough || this.stoppedSlowing)))
+    ) {
       return 'hold';
     }
     if (now >= this.brakeUntil) this.kind = 'release';
@@ -68,6 +75,12 @@ export class StopSequence {
     const sent = outlet.brake(carrying ?? shaper.cap(brakeOutput(config, outlet.dialect)));
     this.dueAt = now + (sent ? Math.min(1000 / config.rate, LONGEST_BRAKE_GAP) : RETRY);
     return undefined;
+  }
+
+  /** A hold at a reading from before the stop would pull the shaft back to there, as fast as the drive can. */
+  private get located(): boolean {
+    const { feedback, outlet } = this.rig;
+    return this.onTarget || feedback.heardAt >= this.startedAt - (outlet.dialect === 'mit' ? RECENT_READING : 0);
   }
 
   /** Once MIT damping has faded below the rated torque, a load that hangs on the shaft would outpull it. */

@@ -242,7 +242,7 @@ export class Supervisor {
     presence.excuse(this.alarm.overdue, now);
     const silentAt = (): number => (machine.phase.name === 'zeroing' ? Infinity : presence.silentAt);
     if (now >= silentAt()) {
-      if (!this.config.openLoop) return this.goOffline(TRIPS.noFeedback);
+      if (!this.config.openLoop || machine.run?.needsFeedback) return this.goOffline(TRIPS.noFeedback);
       this.rig.feedback.lose();
     }
     machine.step(now);

@@ -5,12 +5,16 @@ import type { Feedback } from './feedback';
 import { loadShare } from './load';
 
 /** A limit on a magnitude is crossed once a reading has been over `factor` × limit + `margin` for `ms`. */
-const THRESHOLDS = [
+const SPEED_THRESHOLDS = [
   { kind: 'velocity', limit: 'maxVelocity', code: 'over-speed', factor: 1.1, margin: 0.2, ms: 300 },
   { kind: 'velocity', limit: 'maxVelocity', code: 'over-speed', factor: 1.5, margin: 0.5, ms: 50 },
+] as const;
+const EFFORT_THRESHOLDS = [
   { kind: 'current', limit: 'maxCurrent', code: 'over-current', factor: 1.1, margin: 0.2, ms: 100 },
   { kind: 'torque', limit: 'maxTorque', code: 'over-torque', factor: 1.15, margin: 0.1, ms: 100 },
 ] as const;
+
+type Threshold = (typeof SPEED_THRESHOLDS | typeof EFFORT_THRESHOLDS)[number];
 
 const POSITION_TOLERANCE = 2 * DEGREE;
 /** How far below `maxTemperature` the drive has to cool before a reset, in °C. */
@@ -23,7 +27,7 @@ const LOAD_FOR_RESET = 0.81;
 
 /** Holds a drive's readings against its limits. */
 export class Watch {
-  private readonly overSince = THRESHOLDS.map(() => Infinity);
+  private readonly overSince = new Map<Threshold, number>();
   /** The nearest that the shaft has been to its position limits from outside, since it was last limp. */
   private leastOutside = Infinity;
   private loadAt?: number;
@@ -43,14 +47,18 @@ export class Watch {
     const heat = this.temperature(reading, 0);
     this.overheated = Boolean(heat ?? (this.overheated && this.temperature(reading, TEMPERATURE_HYSTERESIS)));
     const fault = reading.fault ?? heat;
-    if (driving) return fault ?? this.position() ?? this.magnitudes(reading, now) ?? this.overload();
-    this.startAfresh();
-    return fault;
+    if (!driving) {
+      this.startAfresh();
+      return fault;
+    }
+    // Those that end a hold come first: a shaft that is held outside its limits is at fault with every reading.
+    const strain = fault ?? this.magnitudes(EFFORT_THRESHOLDS, reading, now) ?? this.overload();
+    return strain ?? this.position() ?? this.magnitudes(SPEED_THRESHOLDS, reading, now);
   }
 
   /** Takes the shaft as it is now, so that one which is outside its limits can be brought back in. */
   startAfresh(): void {
-    this.overSince.fill(Infinity);
+    this.overSince.clear();
     this.leastOutside = this.outside();
   }
 
@@ -99,12 +107,14 @@ export class Watch {
     return { code: 'position-limit', message: `Position ${where}. After a reset, move back inside.` };
   }
 
-  private magnitudes(reading: Reading, now: number): Fault | undefined {
-    for (const [index, { kind, limit, code, factor, margin, ms }] of THRESHOLDS.entries()) {
+  private magnitudes(thresholds: readonly Threshold[], reading: Reading, now: number): Fault | undefined {
+    for (const threshold of thresholds) {
+      const { kind, limit, code, factor, margin, ms } = threshold;
       const value = Math.abs(kind === 'velocity' ? this.feedback.velocity : (reading[kind] ?? 0));
       const max = this.config.limits[limit] ?? Infinity;
-      this.overSince[index] = value > max * factor + margin ? Math.min(this.overSince[index], now) : Infinity;
-      if (now - this.overSince[index] < ms) continue;
+      const since = value > max * factor + margin ? Math.min(this.overSince.get(threshold) ?? now, now) : Infinity;
+      this.overSince.set(threshold, since);
+      if (now - since < ms) continue;
       const cause = `The ${kind} of ${this.show(value, kind)} passed ${limit} (${this.show(max, kind)}).`;
       return { code, message: `${cause} Check the load, and command less or raise the limit.` };
     }

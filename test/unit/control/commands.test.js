@@ -302,6 +302,16 @@ describe('open loop', () => {
     assertLimp(bench);
   });
 
+  it('trips a MIT position, whose torque it can no longer cap, when the feedback that it began with ends', () => {
+    const bench = new Bench(V3_SERVO, { openLoop: true, maxTorque: 2 }, { conditions: { obstacle: 0.1 } });
+    bench.command({ position: 90, kp: 50 }, { dialect: 'mit' });
+    bench.run(1500);
+    bench.hear = () => {};
+    bench.run(1000, () => assert.ok(bench.drive.torque <= 2.05, `${bench.drive.torque} N·m`));
+    assert.equal(bench.fault, 'no-feedback');
+    assertLimp(bench);
+  });
+
   it('refuses what cannot be done without feedback', () => {
     const bench = new Bench(V3_SERVO, { openLoop: true }, options);
     assert.equal(bench.command(90, { complete: 'reached' }).outcome, 'AK_OFFLINE');
@@ -309,3 +319,18 @@ describe('open loop', () => {
     assert.deepEqual(bench.frames, []);
   });
 });
+
+forEachSetup(
+  'a move near the end of the MIT range',
+  (build) => {
+    it('takes over from a turning shaft without running out of the field', () => {
+      const bench = build({}, { drive: { position: 680 * DEGREE } });
+      bench.command({ velocity: 40 });
+      bench.run(140);
+      const move = bench.command(700, { complete: 'reached' });
+      bench.run(2000);
+      assert.deepEqual([move.outcome, bench.fault], ['done', undefined]);
+    });
+  },
+  SETUPS.filter(({ dialect }) => dialect === 'mit'),
+);

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { assertNear } = require('../../support/assert-near');
 const { kindsOf } = require('../../support/wire');
-const { Bench, forEachSetup, assertLimp, assertNothingDrives, SETUPS, DEGREE } = require('./bench');
+const { forEachSetup, assertLimp, assertNothingDrives, SETUPS, DEGREE } = require('./bench');
 
 const RELEASES = {
   'servo servo': ['00000101#00000000'],
@@ -180,6 +180,44 @@ forEachSetup('onStop "hold"', (build) => {
     });
   }
 
+  // MIT positions end at about 716°, and the position that a servo or V3 drive reports at 3200°.
+  for (const turns of [4, 12]) {
+    for (const invert of [false, true]) {
+      it(`holds a load ${turns} turns from the origin${invert ? ', inverted' : ''}`, () => {
+        const bench = build({ onStop: 'hold', invert }).spin(120);
+        bench.drive.impose({ load: 2, inertia: 0.05 });
+        while (Math.abs(bench.degrees) < turns * 360) bench.run(100);
+        bench.stop();
+        bench.run(2500);
+        const before = bench.degrees;
+        bench.run(3000, () => assertNear(bench.degrees, before, 1));
+        assert.deepEqual([bench.state, bench.sample.holding], ['active', true]);
+        assert.ok(Math.abs(before) > turns * 360);
+      });
+    }
+  }
+
+  it('is not called off by "enable" while it is still slowing down', () => {
+    const bench = build({ onStop: 'hold' }, { conditions: { inertia: 0.2 } }).spin(200);
+    bench.run(1000);
+    const stop = bench.stop();
+    if (bench.config.ranges) bench.command('enable', { dialect: 'mit' });
+    bench.run(2500);
+    assert.deepEqual([stop.outcome, bench.sample.holding], ['done', true]);
+  });
+
+  it('lets go of an overload while it is held outside a position limit', () => {
+    const bench = build({ onStop: 'hold', maxPosition: 30 });
+    bench.command({ velocity: 0 });
+    bench.drive.impose({ position: 90 * DEGREE });
+    bench.run(500);
+    bench.drive.impose({ load: 14, inertia: 0.1 });
+    bench.run(2000);
+    assert.deepEqual([bench.fault, bench.sample.holding], ['position-limit', true]);
+    bench.run(16000, () => bench.drive.impose({ temperature: 30 }), 500);
+    assertLimp(bench);
+  });
+
   it('can be brought back inside after a reset, when it is held outside a position limit', () => {
     const bench = build({ onStop: 'hold', maxPosition: 30 });
     bench.command({ velocity: 0 });
@@ -194,12 +232,18 @@ forEachSetup('onStop "hold"', (build) => {
   });
 });
 
-describe('onStop "hold" on a servo drive that has turned past ±3200°', () => {
-  it('brakes instead, since the position to hold is not known', () => {
-    const bench = new Bench(SETUPS[0], { onStop: 'hold' }, { drive: { position: 4000 * DEGREE } }).spin();
-    bench.stop();
-    bench.run(1000);
-    assertLimp(bench);
-    assert.ok(bench.degrees > 4000);
-  });
-});
+forEachSetup(
+  'onStop "hold" at a slow status rate',
+  (build) => {
+    it('does not pull the shaft back to a reading from before the stop', () => {
+      const bench = build({ onStop: 'hold' }, { drive: { statusRate: 5 }, warmUp: 1001 });
+      bench.command({ velocity: 100 });
+      bench.run(190);
+      const before = bench.degrees;
+      bench.stop();
+      bench.run(1500, () => assertNear(bench.degrees, before, 10));
+      assert.ok(before > 60 && bench.sample.holding);
+    });
+  },
+  SETUPS.filter(({ firmware }) => firmware !== 'mit'),
+);
