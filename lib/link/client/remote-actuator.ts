@@ -121,7 +121,7 @@ export class RemoteActuator extends EventEmitter<{ status: [status: Status] }> {
   // The rest is for its connection.
 
   get mayBeRunning(): boolean {
-    return this.keepsake.memory.mayBeRunning ?? false;
+    return this.keepsake.memory.mayBeRunning === true || this.queue.busy;
   }
 
   attach(): void {

@@ -27,6 +27,7 @@ const RESTART_DELAYS = [0, 250, 500, 1000, 2000, 5000];
 const HEALTHY_LIFE = 10_000;
 /** A deploy takes a connection's users away and brings them back. It is kept open across that. */
 const LINGER = 1000;
+const CLEAN_EXIT = 'exit code 0';
 
 /** Those with a link process, in the order that they got one. */
 const running = new Set<RemoteConnection>();
@@ -90,9 +91,8 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
 
   /** Resolves once the actuator has been stopped. */
   async remove({ config: { id } }: RemoteActuator): Promise<void> {
-    this.launchToStop();
-    await (this.closing ?? this.process?.call('detach', { id }).catch(() => undefined));
-    await this.closing;
+    await this.detach(id);
+    if (this.leftRunning) await this.detach(id);
     this.actuators.delete(id);
   }
 
@@ -137,10 +137,26 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     this.launch();
   }
 
-  /** A link process that died left its drives as they were. Closing must not cancel the restart that would stop them. */
+  private get anyMayBeRunning(): boolean {
+    return [...this.actuators.values()].some(({ mayBeRunning }) => mayBeRunning);
+  }
+
+  /** A link process has died, and no other has yet stopped the drives that it left as they were. */
+  private get leftRunning(): boolean {
+    return this.state.name === 'down' && this.state.problem.code === 'link-lost' && this.anyMayBeRunning;
+  }
+
+  /** Closing must not cancel the restart that would stop the drives. */
   private launchToStop(): void {
-    const died = this.state.name === 'down' && this.state.problem.code === 'link-lost';
-    if (died && !this.process && [...this.actuators.values()].some(({ mayBeRunning }) => mayBeRunning)) this.launch();
+    if (this.process || !this.leftRunning) return;
+    this.launch();
+    if (this.users === 0 && !this.finished) this.later(LINGER, () => void this.stop());
+  }
+
+  private async detach(id: string): Promise<void> {
+    this.launchToStop();
+    await (this.closing ?? this.process?.call('detach', { id }).catch(() => undefined));
+    await this.closing;
   }
 
   private launch(): void {
@@ -161,7 +177,13 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     this.emit('started');
   }
 
+  /** A link process that dies as it closes gets one successor. */
   private async stop(): Promise<void> {
+    await this.endProcess();
+    if (this.leftRunning && (this.finished || this.users === 0)) await this.endProcess();
+  }
+
+  private async endProcess(): Promise<void> {
     this.launchToStop();
     clearTimeout(this.timer);
     if (!this.process) return this.setState({ name: 'closed' });
@@ -172,7 +194,7 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     const asked = this.closing !== undefined;
     this.process = this.closing = undefined;
     running.delete(this);
-    if (asked) {
+    if (asked && (how === CLEAN_EXIT || !this.anyMayBeRunning)) {
       for (const actuator of this.actuators.values()) actuator.linkEnded();
       this.setState({ name: 'closed' });
       return this.start();
@@ -184,7 +206,11 @@ export class RemoteConnection extends EventEmitter<ConnectionEvents> {
     this.deaths = life > HEALTHY_LIFE ? 0 : this.deaths;
     const delay = RESTART_DELAYS[Math.min(this.deaths++, RESTART_DELAYS.length - 1)];
     // One that left by itself has stopped its motors, and was most likely signalled along with this process.
-    this.later(how === 'exit code 0' ? Math.max(delay, 500) : delay, () => this.start());
+    this.later(how === CLEAN_EXIT ? Math.max(delay, 500) : delay, () => {
+      // With no user left to restart it for, it still has drives to stop.
+      if (this.users === 0 && !asked) void this.stop();
+      else this.start();
+    });
   }
 
   private goDown(problem: Problem): void {
