@@ -17,14 +17,18 @@ const joint = (name, settings) => ({
   ...settings,
 });
 const motion = (id, settings) => ({ id, type: 'ak-motion', wires: [['done'], ['progress']], ...settings });
+// Nor for a frozen flow, except on the bus that is there to notice one.
+const PATIENT = { freezeTimeout: 20_000 };
 const FLOW = [
-  { id: 'left', type: 'ak-can-bus' },
-  { id: 'right', type: 'ak-can-bus' },
+  { id: 'left', type: 'ak-can-bus', ...PATIENT },
+  { id: 'right', type: 'ak-can-bus', ...PATIENT },
+  { id: 'default', type: 'ak-can-bus' },
+  joint('bystander', { canId: 1, bus: 'default' }),
   joint('shoulder', { canId: 1, maxPosition: 1000 }),
   joint('elbow', { canId: 1, bus: 'right', firmware: 'mit', units: 'rad' }),
   joint('wrist', { canId: 2, firmware: 'v3' }),
   joint('pendulum', { canId: 3, model: 'AK80-6', units: 'rad' }),
-  { id: 'rlink', type: 'ak-rlink' },
+  { id: 'rlink', type: 'ak-rlink', ...PATIENT },
   joint('bench', { via: 'rlink', rlink: 'rlink', bus: '' }),
   { id: 'record', type: 'ak-record', wires: [['recorded']] },
   { id: 'file', type: 'file in', filename: 'filename', filenameType: 'msg', format: '', wires: [['arm']] },
@@ -50,7 +54,7 @@ describe('ak-motion in Node-RED', function () {
   before(async () => {
     red = await startNodeRed({ flow: FLOW });
     await Promise.all(
-      ['shoulder', 'elbow', 'wrist', 'bench'].map((name) => seen(name, ({ state }) => state === 'idle')),
+      ['shoulder', 'elbow', 'wrist', 'bench', 'bystander'].map((name) => seen(name, ({ state }) => state === 'idle')),
     );
   });
   beforeEach(async () => {
@@ -161,15 +165,15 @@ describe('ak-motion in Node-RED', function () {
     before(() => (rows = Buffer.from(csv('time,wrist', 1_000_000, 0.001, (time) => (10 * Math.sin(time)).toFixed(4)))));
 
     it('loads them beside a moving actuator, which does not trip', async () => {
-      red.send('arm', { payload: [{ shoulder: 0 }, { shoulder: 30 }], loop: true });
-      await seen('shoulder', ({ state }) => state === 'active');
+      red.send('arm', { payload: [{ bystander: 0 }, { bystander: 30 }], loop: true });
+      await seen('bystander', ({ state }) => state === 'active');
       red.send('own', { payload: rows });
       const started = () => red.messages('progress').find(({ payload }) => payload.actuators[0] === 'wrist');
       const failures = () => red.messages('errors').map(({ error }) => error.message);
       await until(() => started() || failures().length > 0, 'the trajectory to start', 200_000);
       assert.deepEqual(failures(), []);
       assertNear(started().payload.duration, 1000, 0.1);
-      await seen('shoulder', ({ state }) => state === 'active');
+      await seen('bystander', ({ state }) => state === 'active');
       assert.deepEqual(red.messages('errors'), []);
     });
 
