@@ -4,6 +4,7 @@ const { assertNear } = require('../support/assert-near');
 const { csv } = require('../support/motion');
 const { startNodeRed } = require('../support/node-red');
 const { samplePath } = require('../support/samples');
+const { PATIENT } = require('../support/scene');
 const { until } = require('../support/until');
 
 const joint = (name, settings) => ({
@@ -17,18 +18,17 @@ const joint = (name, settings) => ({
   ...settings,
 });
 const motion = (id, settings) => ({ id, type: 'ak-motion', wires: [['done'], ['progress']], ...settings });
-// Nor for a frozen flow, except on the bus that is there to notice one.
-const PATIENT = { freezeTimeout: 20_000 };
 const FLOW = [
-  { id: 'left', type: 'ak-can-bus', ...PATIENT },
-  { id: 'right', type: 'ak-can-bus', ...PATIENT },
+  { id: 'left', type: 'ak-can-bus', ...PATIENT.connection },
+  { id: 'right', type: 'ak-can-bus', ...PATIENT.connection },
+  // Keeps the default freezeTimeout, to notice a long load that holds up Node-RED or the link.
   { id: 'default', type: 'ak-can-bus' },
   joint('bystander', { canId: 1, bus: 'default' }),
   joint('shoulder', { canId: 1, maxPosition: 1000 }),
   joint('elbow', { canId: 1, bus: 'right', firmware: 'mit', units: 'rad' }),
   joint('wrist', { canId: 2, firmware: 'v3' }),
   joint('pendulum', { canId: 3, model: 'AK80-6', units: 'rad' }),
-  { id: 'rlink', type: 'ak-rlink', ...PATIENT },
+  { id: 'rlink', type: 'ak-rlink', ...PATIENT.connection },
   joint('bench', { via: 'rlink', rlink: 'rlink', bus: '' }),
   { id: 'record', type: 'ak-record', wires: [['recorded']] },
   { id: 'file', type: 'file in', filename: 'filename', filenameType: 'msg', format: '', wires: [['arm']] },
