@@ -24,6 +24,7 @@ const FLOW = [
   // Keeps the default freezeTimeout, to notice a long load that holds up Node-RED or the link.
   { id: 'default', type: 'ak-can-bus' },
   joint('bystander', { canId: 1, bus: 'default' }),
+  joint('player', { canId: 2, bus: 'default', firmware: 'v3' }),
   joint('shoulder', { canId: 1, maxPosition: 1000 }),
   joint('elbow', { canId: 1, bus: 'right', firmware: 'mit', units: 'rad' }),
   joint('wrist', { canId: 2, firmware: 'v3' }),
@@ -54,7 +55,9 @@ describe('ak-motion in Node-RED', function () {
   before(async () => {
     red = await startNodeRed({ flow: FLOW });
     await Promise.all(
-      ['shoulder', 'elbow', 'wrist', 'bench', 'bystander'].map((name) => seen(name, ({ state }) => state === 'idle')),
+      ['shoulder', 'elbow', 'wrist', 'bench', 'bystander', 'player'].map((name) =>
+        seen(name, ({ state }) => state === 'idle'),
+      ),
     );
   });
   beforeEach(async () => {
@@ -162,13 +165,15 @@ describe('ak-motion in Node-RED', function () {
 
   describe('with a million rows', () => {
     let rows;
-    before(() => (rows = Buffer.from(csv('time,wrist', 1_000_000, 0.001, (time) => (10 * Math.sin(time)).toFixed(4)))));
+    before(
+      () => (rows = Buffer.from(csv('time,player', 1_000_000, 0.001, (time) => (10 * Math.sin(time)).toFixed(4)))),
+    );
 
     it('loads them beside a moving actuator, which does not trip', async () => {
       red.send('arm', { payload: [{ bystander: 0 }, { bystander: 30 }], loop: true });
       await seen('bystander', ({ state }) => state === 'active');
-      red.send('own', { payload: rows });
-      const started = () => red.messages('progress').find(({ payload }) => payload.actuators[0] === 'wrist');
+      red.send('own', { actuator: 'player', payload: rows });
+      const started = () => red.messages('progress').find(({ payload }) => payload.actuators[0] === 'player');
       const failures = () => red.messages('errors').map(({ error }) => error.message);
       await until(() => started() || failures().length > 0, 'the trajectory to start', 200_000);
       assert.deepEqual(failures(), []);
@@ -178,7 +183,7 @@ describe('ak-motion in Node-RED', function () {
     });
 
     it('never starts them if ak-stop acts while they load', async () => {
-      red.send('own', { payload: rows, topic: 'late' });
+      red.send('own', { actuator: 'player', payload: rows, topic: 'late' });
       await red.ask('stop', {}, 'stopped');
       await until(() => red.messages('completed').some(({ topic }) => topic === 'late'), 'the end', 200_000);
       assert.deepEqual(
